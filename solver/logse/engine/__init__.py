@@ -1,0 +1,1 @@
+"""Runs a time step as a list of small compiled operations; no numerical method lives here."""
