@@ -1,0 +1,1 @@
+"""The pipeline: config → studies → runs → tables → claims → figures → report."""

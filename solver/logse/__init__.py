@@ -9,4 +9,13 @@ from .schemes import SCHEMES
 from .solution import Solution, load
 
 __version__ = VERSION
-__all__ = ["SCHEMES", "AccuracyWarning", "Grid", "Solution", "SolverError", "exact", "load", "solve"]
+__all__ = [
+    "SCHEMES",
+    "AccuracyWarning",
+    "Grid",
+    "Solution",
+    "SolverError",
+    "exact",
+    "load",
+    "solve",
+]

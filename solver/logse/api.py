@@ -1,6 +1,7 @@
 """`solve`: from a user's arguments to a Solution."""
 
 import contextlib
+import logging
 import math
 import os
 import time
@@ -26,6 +27,8 @@ from .system import System
 InitialData = ArrayLike | Callable[..., ArrayLike] | str | os.PathLike[str]
 DEFAULT_EPS = 1e-12
 PROGRESS_INTERVAL = 0.1  # seconds
+
+log = logging.getLogger("logse")
 
 
 def solve(
@@ -102,7 +105,9 @@ def solve(
         report = progress if callable(progress) else None
         if progress and not report:
             report = stack.enter_context(show_progress(run.position.t, settings.t_end))
+        began = time.process_time()
         run.run(_pauses(run, report, store, interval))
+        log.info("the steps took %.3f s of processor time", time.process_time() - began)
         if report:
             report(settings.t_end)
     if store:

@@ -16,7 +16,9 @@ Arrays = dict[str, NDArray[Any]]
 def write(path: str | os.PathLike[str], kind: str, meta: dict[str, Any], arrays: Arrays) -> None:
     header = {"format_version": FORMAT_VERSION, "meta": json.dumps({"kind": kind, **meta})}
     with atomic_write(path) as file:
-        np.savez(file, allow_pickle=False, **{k: np.asarray(v) for k, v in header.items()}, **arrays)
+        np.savez(
+            file, allow_pickle=False, **{k: np.asarray(v) for k, v in header.items()}, **arrays
+        )
 
 
 def read(

@@ -31,7 +31,9 @@ class Checkpoint:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise ValueError(f"checkpoint must name a folder that can be written: {error}") from None
+            raise ValueError(
+                f"checkpoint must name a folder that can be written: {error}"
+            ) from None
 
     def save(self) -> None:
         run, history, saved = self._run, self._run.history, self._run.position.saved

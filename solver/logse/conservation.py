@@ -158,5 +158,7 @@ def strategy_for(
     if mode == "mass+energy":
         return EnergyRelaxation(stepper, mass, energy, energy_size)
     if mode == "mass":
-        return (MassRelaxation if stepper.scheme.family == "imex" else MassProjection)(stepper, mass)
+        return (MassRelaxation if stepper.scheme.family == "imex" else MassProjection)(
+            stepper, mass
+        )
     return Unconstrained(stepper, mass)

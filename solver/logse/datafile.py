@@ -33,7 +33,9 @@ def read_initial_data(path: str | os.PathLike[str], box: Box, shape: Shape | Non
     try:
         values, coordinates = _read(Path(path), len(box))
         if values.ndim != len(box):
-            raise ValueError(f"its values have shape {values.shape}, but the box has {len(box)} axes")
+            raise ValueError(
+                f"its values have shape {values.shape}, but the box has {len(box)} axes"
+            )
         if not np.isfinite(values).all():
             where = tuple(map(int, np.argwhere(~np.isfinite(values))[0]))
             raise ValueError(f"the value at index {where} is {values[where]}, which is not finite")

@@ -143,7 +143,9 @@ class Splitting(Stepper):
         yield self.propagate(self.d, before, fourier.stage)
         yield from fourier.to_space(self.d)
         yield from f.f
-        yield system.physical("nonlinear_flow", fourier.values, f.result, self.h.argument, lam_scale)
+        yield system.physical(
+            "nonlinear_flow", fourier.values, f.result, self.h.argument, lam_scale
+        )
         yield from fourier.from_space(self.d)
         if before < 1:
             yield self.propagate(self.d, 1 - before, fourier.stage)

@@ -134,7 +134,9 @@ def multiply_conjugate(n: Int, u: Complex, factor: Complex) -> None:
 
 
 @kernel
-def energy_f(n: Int, f: Real, u: Complex, z: Real, series: Real, eps: Real, c: Real, k: Int) -> None:
+def energy_f(
+    n: Int, f: Real, u: Complex, z: Real, series: Real, eps: Real, c: Real, k: Int
+) -> None:
     """f = ln max(ρ, ε²) - Σ c_j z^j, where z = 1 - ρ/ε² below ε² and 0 above."""
     eps2 = eps[0] * eps[0]
     inverse, top, next_ = 1 / eps2, c[k - 1], c[k - 2]
@@ -273,7 +275,9 @@ def gather(lines: Complex, grid: Complex, block: Int, length: Int, stride: Int, 
 
 
 @kernel
-def scatter(lines: Complex, grid: Complex, block: Int, length: Int, stride: Int, width: Int) -> None:
+def scatter(
+    lines: Complex, grid: Complex, block: Int, length: Int, stride: Int, width: Int
+) -> None:
     start = block * width // stride * length * stride + block * width % stride
     whole = length - length % 4
     for j in range(0, whole, 4):

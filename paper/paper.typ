@@ -1,0 +1,185 @@
+// Every measured number, setting and verdict comes from facts.json, which the workflow writes.
+#let facts = json("facts.json")
+#let title = [Relaxation Runge–Kutta methods for the logarithmic Schrödinger equation: a replication]
+
+#set document(title: title, date: none)
+#set page(paper: "a4", margin: (x: 2.2cm, y: 2.3cm), numbering: "1")
+#set text(font: "New Computer Modern", size: 10pt, lang: "en", region: "gb")
+#set par(justify: true)
+#set heading(numbering: "1")
+#show heading: set block(above: 1.5em, below: 0.9em)
+#set table(stroke: none, align: left, inset: (x: 5pt, y: 3pt))
+#show table: set text(size: 8.5pt)
+#show table: set par(justify: false)
+#show figure.caption: it => align(left, text(size: 9pt, it))
+#show figure: set block(above: 1.2em, below: 1.2em)
+#show figure.where(kind: table): set figure.caption(position: top)
+
+// Generated text is plain: set its 1e-05, minus signs and symbols as mathematics.
+#let typeset(words) = {
+  show regex("\b\d(\.\d+)?e[-+]\d+\b"): it => {
+    let (mantissa, exponent) = it.text.split("e")
+    box(if mantissa == "1" { $10^#int(exponent)$ } else { $#mantissa times 10^#int(exponent)$ })
+  }
+  show regex("[ετγλα]|\b[kNtxv]\b"): it => $#symbol(it.text)$
+  show "†": super(typographic: false, sym.dagger)
+  words.replace(regex("(^|[ \[(])-(\d)"), found => found.captures.join("−")).replace(" = ", "\u{a0}=\u{a0}")
+}
+
+#let ruled(columns, header, groups, ..options) = table(
+  columns: columns,
+  ..options,
+  table.hline(stroke: 0.7pt),
+  table.header(..header.map(typeset), table.hline(stroke: 0.4pt)),
+  ..groups
+    .map(rows => rows.flatten().map(cell => if type(cell) == str { typeset(cell) } else { cell }))
+    .intersperse(table.hline(stroke: 0.2pt + gray))
+    .flatten(),
+  table.hline(stroke: 0.7pt),
+)
+
+#let picture(name) = if name in facts.figures {
+  figure(
+    image("figures/" + name + ".pdf", width: 100%),
+    caption: [(Fig. #name.slice(3).replace("_", ".") of the paper.) #typeset(facts.figures.at(name))],
+  )
+}
+
+#let measurements(name, caption, breakable: false) = if name in facts.studies {
+  let shown = facts.studies.at(name).table
+  show figure: set block(breakable: breakable)
+  figure(
+    ruled(shown.header.len(), shown.header, shown.groups, inset: (x: 5pt, y: 2.6pt)),
+    caption: [#caption #typeset(shown.note)],
+  )
+}
+
+#let warning-words = (
+  edge: "the solution reaches the edge of the box",
+  resolution: "the spectrum is not resolved",
+  energy: "the energy drifts",
+  failed: "the run broke down",
+)
+
+#let study(name, heading, body) = if name in facts.studies {
+  let found = facts.studies.at(name)
+  [== #heading]
+  typeset(found.settings)
+  if found.warnings.len() > 0 [
+    The solver warned that
+    #found.warnings.pairs().map(((key, count)) => {
+      let of = if key.starts-with("reference_") { " for the reference" } else { "" }
+      [#warning-words.at(key.trim("reference_", at: start))#of (#count of #found.runs runs)]
+    }).join(", ", last: " and that ").
+  ]
+  body
+}
+
+#let count(verdict) = facts.claims.filter(claim => claim.verdict == verdict).len()
+#let rules = facts.claims.map(claim => claim.rule).dedup()
+
+#align(center, text(size: 15pt, weight: "bold", par(justify: false, title)))
+
+This report recomputes the numerical experiments of J. Yan, H. Zhang, Y. Wei and X. Qian,
+_High-order and mass-conservative regularized implicit-explicit relaxation Runge-Kutta methods for
+the logarithmic Schrödinger equation_, with the solver logse. It is independent, and does not speak
+for those authors. Of #facts.claims.len() claims, the measurements confirm #count("confirmed"),
+qualify #count("qualified") and contradict #count("contradicted").
+#if facts.paper_settings [
+  The runs use the paper's settings at full resolution.
+] else [
+  *The settings of this build differ from those of the full reproduction, so its verdicts hold only
+  for the settings that @results lists.*
+]
+
+= Verdicts
+
+#{
+  show figure: set block(breakable: true)
+  figure(
+    ruled(
+      (4fr, 6fr, auto, auto),
+      ("claim", "measured", "verdict", "rule"),
+      facts.claims.map(claim => ((
+        claim.claim,
+        claim.measured,
+        if claim.verdict == "confirmed" { claim.verdict } else { strong(claim.verdict) },
+        [#numbering("A", rules.position(rule => rule == claim.rule) + 1)],
+      ),)),
+    ),
+    caption: [The paper's numerical claims. One that the settings cannot test counts as qualified.],
+  )
+}
+
+#text(size: 9pt, enum(numbering: "A.", ..rules.map(typeset)))
+
+= Method
+
+The equation is $i u_t + Delta u = lambda u ln abs(u)^2$ on a periodic box. With $rho = abs(u)^2$ it
+keeps the mass $M = integral rho$ and the energy $E = integral abs(nabla u)^2 + lambda F(rho)$, where
+$F = rho ln rho - rho$. The logarithm is unbounded where $u$ vanishes. The energy regularization of
+degree $k$ therefore replaces $F$, for $rho < epsilon^2$ and with $z = 1 - rho slash epsilon^2$, by
+$ F^epsilon = rho (ln epsilon^2 - 1 - sum_(j=1)^k z^j / j), $
+and $ln rho$ by its derivative $f$. Space is discretized by Fourier collocation on $N$ points of
+spacing $h$, and errors are measured in the norm $norm(e)^2 = h^d sum_j abs(e_j)^2$.
+
+A step of size $tau$ treats $g^I = i Delta u$ implicitly, which is a division in Fourier space, and
+$g^E = -i lambda u f$ explicitly. From the stages of an additive Runge–Kutta pair it forms
+$ d = tau sum_j b_j (g^I_j + g^E_j), quad gamma = -(2 "Re" chevron.l d, u chevron.r) / norm(d)^2, quad
+  u <- u + gamma d, quad t <- t + gamma tau. $
+This $gamma$ leaves $norm(u)$ unchanged. Since the clock moves by $gamma tau$, the last step before an
+output time is resized until $gamma tau$ lands on it. RRK($s$,$p$) is the relaxed form of a pair of
+order $p$.
+
+= Misprints and assumptions
+
+We read four places in the paper as misprints.
+- The explicit part is printed as $+i lambda u f$. The equation requires the minus sign.
+- The regularizing polynomial lacks brackets. Unless $rho$ multiplies the whole sum, $F^epsilon (0) != 0$.
+- The case in which $gamma$ is set to 1 should be $d = 0$.
+- The experiments call the degree $n$; it is $k$. The model "ERSSE" is named but never defined.
+
+The paper leaves the following open. The values used here are in @results.
+- It gives no coefficients for RK(1,2) and RK(2,3). Going by their names, we take the pairs (1,2,2)
+  and (2,3,3) of Ascher, Ruuth and Spiteri (1997). The other two are Kennedy and Carpenter's (2003).
+- Its text gives no $epsilon$ for Figs. 4.1 and 4.3, and no final time, $epsilon$ or $k$ for Fig. 4.4.
+- Table 4.1 states neither $k$ nor the norm. We take the norm above on the coarse grid, and evaluate
+  the reference at its points.
+
+Our copy of the paper lacks its figures, so only Table 4.1 can be compared number by number. The
+figures below are judged against what the paper's text says of them.
+
+= Results <results>
+
+#study("regularization", [Convergence in $epsilon$])[
+  #picture("fig4_1")
+  #measurements("regularization", [Regularization errors, with pairwise orders in $epsilon$.])
+]
+#study("temporal", [Convergence in time])[
+  The appendix lists the values.
+  #picture("fig4_2")
+  #picture("fig4_3")
+]
+#study("spatial", [Convergence in space])[
+  #measurements("spatial", [(Table 4.1 of the paper.) Spatial errors, beside the printed values.])
+]
+#study("dynamics", [Dynamics])[
+  #picture("fig4_4")
+  #measurements("dynamics", [The largest drifts in each run, and its state at the final time.])
+]
+
+= Verification
+
+#if facts.verification.len() == 0 [
+  No run of this build has a printed or stored counterpart, so nothing was compared.
+] else [
+  Before this report was set, #facts.verification.map(row => row.values_compared).sum() values were
+  compared with their printed or stored counterparts, and all agreed. #typeset(facts.tolerances)
+]
+The solver's hash is #raw(facts.solver_hash), with
+#facts.versions.pairs().map(pair => pair.join(" ")).join(", ", last: " and ").
+
+#if "temporal" in facts.studies [
+  #heading(numbering: none)[Appendix: convergence in time]
+  #measurements("temporal", [Errors and $max abs(gamma - 1)$, with pairwise and fitted orders.], breakable: true)
+]

@@ -1,0 +1,45 @@
+"""Runs one job of the workflow: job.py TASK SPEC LOG [OPTION ...]"""
+
+import contextlib
+import importlib
+import json
+import logging
+import os
+import sys
+import traceback
+from pathlib import Path
+
+
+def confine() -> None:
+    """Keep libraries to one thread and to the work folder. This must precede their import."""
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ.setdefault("LOGSE_CACHE_DIR", os.path.abspath(".cache/logse"))
+    os.environ.setdefault("MPLCONFIGDIR", os.path.abspath(".cache/matplotlib"))
+    os.environ["MPLBACKEND"] = "agg"
+    solver = Path(__file__).resolve().parents[1] / "solver"
+    if solver.is_dir():
+        sys.path.insert(0, str(solver))
+
+
+def main(task: str, spec: str, log: str, *options: str) -> int:
+    confine()
+    from logse_pipeline.errors import ERROR_MARK, PipelineError
+
+    with open(log, "w", 1, "utf-8") as file, contextlib.redirect_stderr(file):
+        logging.basicConfig(format="%(message)s")
+        logging.getLogger("logse").setLevel(logging.INFO)
+        try:
+            importlib.import_module(f"logse_pipeline.tasks.{task}").run(json.loads(spec), *options)
+            return 0
+        except (PipelineError, OSError) as error:
+            message = str(error)
+        except Exception:
+            message = traceback.format_exc()
+        print(ERROR_MARK + message, file=file)
+    print(ERROR_MARK + message, file=sys.stderr)
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

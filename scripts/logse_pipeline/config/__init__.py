@@ -1,0 +1,1 @@
+"""From hand-typed YAML to checked studies. `load` is the way in."""

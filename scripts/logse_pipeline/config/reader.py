@@ -1,0 +1,116 @@
+"""Reads YAML with every scalar left as text, and refuses what YAML would silently misread."""
+
+import itertools
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from logse.text import decode
+
+from ..errors import ConfigError
+
+NULLS = ("", "~", "null", "Null", "NULL")
+WHOLE_NUMBER_LISTS = ("N", "k")
+FRACTION_LISTS = ("tau", "tol", "eps")
+
+
+def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise ConfigError(f"cannot read the config file {path}: {error.strerror}") from None
+    try:
+        text = decode(data)
+    except UnicodeDecodeError:
+        text = decode(data.decode("cp1252", "replace").encode())  # what Windows calls ANSI
+    content = read_text(text, str(path))
+    if not isinstance(content, dict | None):
+        raise ConfigError(f"{path} must hold lines of the form `key: value`")
+    return content or {}
+
+
+def read_text(text: str, origin: str, key: str = "") -> Any:
+    try:
+        node = yaml.compose(text.replace("\xa0", " "), yaml.BaseLoader)
+        return _convert(node, origin, key) if node else None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ConfigError(
+            f"{origin}, line {line}: {error.problem}. Indent with spaces and not tabs, close each "
+            "bracket and quote, and put a space after each colon"
+        ) from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ConfigError(f"{origin} is not usable YAML: {error}") from None
+
+
+def _convert(node: Any, origin: str, path: str) -> Any:
+    if isinstance(node, yaml.ScalarNode):
+        return None if not node.style and node.value in NULLS else node.value
+    if isinstance(node, yaml.SequenceNode):
+        return [_convert(item, origin, path) for item in _list_items(node, origin, path)]
+    for (key, value), (following, _) in itertools.pairwise(node.value):
+        if _touch(value, following):  # {tau: 0,5}
+            raise _decimal_comma(value, following, origin, f"{path}.{key.value}".lstrip("."))
+    own: dict[str, Any] = {}
+    lines: dict[str, int] = {}
+    for key, value in node.value:
+        name, line = str(key.value), key.start_mark.line + 1
+        where = f"{path}.{name}".lstrip(".")
+        if name in own:
+            raise ConfigError(
+                f"{origin}: the key {where} is duplicated, on lines {lines[name]} and {line}. "
+                "Keep one of them"
+            )
+        own[name], lines[name] = _convert(value, origin, where), line
+    merged = own.pop("<<", [])
+    for anchored in merged if isinstance(merged, list) else [merged]:
+        if not isinstance(anchored, dict):
+            raise ConfigError(f"{origin}, line {lines['<<']}: << needs a mapping, such as *name")
+        own = anchored | own
+    return own
+
+
+def _list_items(node: Any, origin: str, path: str) -> list[Any]:
+    """The items, with RRK(2,3) joined again where YAML has split it at the comma."""
+    items: list[Any] = []
+    for item in node.value:
+        last = items[-1].value if items else None
+        if (
+            isinstance(last, str)
+            and isinstance(item.value, str)
+            and last.count("(") > last.count(")")
+        ):
+            joined = f"{last},{item.value}"
+            items[-1] = yaml.ScalarNode(item.tag, joined, items[-1].start_mark, item.end_mark)
+        else:
+            items.append(item)
+    pairs = list(itertools.pairwise(items))
+    key = path.rpartition(".")[2]
+    spaced = any(b.start_mark.index - a.end_mark.index > 1 for a, b in pairs)
+    for a, b in pairs:
+        doubtful = key in FRACTION_LISTS or spaced or (key == "save_at" and len(items) == 2)
+        if _touch(a, b) and (
+            re.match(r"0\d", b.value) or (doubtful and key not in WHOLE_NUMBER_LISTS)
+        ):
+            raise _decimal_comma(a, b, origin, path)
+    return items
+
+
+def _touch(left: Any, right: Any) -> bool:
+    """Whether a bare comma is all that stands between a whole number and a digit."""
+    return (
+        all(isinstance(node, yaml.ScalarNode) and not node.style for node in (left, right))
+        and right.start_mark.index - left.end_mark.index == 1
+        and bool(re.fullmatch(r"[-+]?\d+", left.value) and re.match(r"\d", right.value))
+    )
+
+
+def _decimal_comma(left: Any, right: Any, origin: str, path: str) -> ConfigError:
+    a, b = left.value, right.value
+    return ConfigError(
+        f"{origin}, line {left.start_mark.line + 1}: {path} holds {a},{b}, where the comma may be "
+        f"a decimal mark or a separator. Write {a}.{b} for one number, or `{a}, {b}` for two"
+    )

@@ -1,0 +1,47 @@
+"""Checks raw settings against the models, and words what is wrong."""
+
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ..errors import ConfigError
+from .models import Section
+
+Model = TypeVar("Model", bound=Section)
+BOUNDS = {"gt": "greater than", "ge": "at least", "lt": "below", "le": "at most"}
+MAPPING = "must hold lines of the form `key: value`"
+COMPLAINTS = {
+    "model_type": MAPPING,
+    "dict_type": MAPPING,
+    "bool_parsing": "must be true or false",
+    "bool_type": "must be true or false",
+    "string_type": "must be text",
+}
+
+
+def validate(model: type[Model], data: Any, path: tuple[str, ...] = ()) -> Model:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        lines = dict.fromkeys(_describe(path, found) for found in error.errors())
+        raise ConfigError("\n".join(lines)) from None
+
+
+def _describe(path: tuple[str, ...], error: Any) -> str:
+    key = ".".join(part for part in (*path, *error["loc"]) if isinstance(part, str)) or "the config"
+    context, value = error.get("ctx", {}), error["input"]
+    if error["type"] == "missing":
+        return f"{key} is missing. Add it"
+    if key == "format_version" and "le" in context:
+        return f"format_version = {value} is newer than this logse reads. Upgrade logse"
+    complaint = COMPLAINTS.get(error["type"]) or str(context.get("error", error["msg"]))
+    for name, words in BOUNDS.items():
+        if name in context:
+            complaint = f"must be {words} {context[name]:g}"
+    if isinstance(value, dict) and error["type"] == "value_error":
+        return f"{key} {complaint}"
+    return f"{key} = {_as_typed(value)} {complaint}"
+
+
+def _as_typed(value: Any) -> str:
+    return f"[{', '.join(map(_as_typed, value))}]" if isinstance(value, list) else str(value)

@@ -1,0 +1,49 @@
+"""Reads the config for a Snakemake process, and makes the plan."""
+
+import hashlib
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from .config.command_line import VARIABLE
+from .config.layers import Raw, merge, read_layers
+from .config.load import load_config
+from .csvfiles import write_text
+from .errors import ConfigError
+from .plan import Plan
+
+FROZEN_KEY = "frozen_config"
+
+
+def plan_for(workflow: Any) -> Plan:
+    source = Path(os.path.relpath(workflow.basedir))
+    # Snakemake keeps a cache in the home folder, which a compute node may not be able to write.
+    os.environ["XDG_CACHE_HOME"] = os.path.abspath(".cache")
+    try:
+        raw = _raw_config(workflow.config_settings, source)
+        config = load_config(raw)
+    except ConfigError as error:
+        print(f"\nError in the config:\n{error}", file=sys.stderr, flush=True)
+        raise SystemExit(1) from None
+    if workflow.is_main_process:
+        _freeze(raw, workflow.config_settings)
+    return Plan(config, source, write_stamps=workflow.is_main_process)
+
+
+def _raw_config(settings: Any, source: Path) -> Raw:
+    if FROZEN_KEY in settings.config:
+        return dict(json.loads(Path(settings.config[FROZEN_KEY]).read_bytes()))
+    taken = json.loads(os.environ.pop(VARIABLE, "{}"))
+    files = [source / "config.yaml", *taken.get("files", []), *settings.configfiles]
+    # The last are values that Snakemake read itself: from a profile, or through its Python API.
+    return merge(read_layers(files, taken.get("entries", [])), dict(settings.config))
+
+
+def _freeze(raw: Raw, settings: Any) -> None:
+    """Cluster jobs read the Snakefile again. Hand them this config, whatever is edited by then."""
+    text = json.dumps(raw)
+    path = f".snakemake/configs/{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    write_text(path, text)
+    settings.config_args, settings.configfiles = [f"{FROZEN_KEY}={path}"], []
