@@ -6,7 +6,7 @@
 #set page(paper: "a4", margin: (x: 2.2cm, y: 2.3cm), numbering: "1")
 #set text(font: "New Computer Modern", size: 10pt, lang: "en", region: "gb")
 #set par(justify: true)
-#set heading(numbering: "1")
+#set heading(numbering: "1.1")
 #show heading: set block(above: 1.5em, below: 0.9em)
 #set table(stroke: none, align: left, inset: (x: 5pt, y: 3pt))
 #show table: set text(size: 8.5pt)
@@ -41,6 +41,7 @@
 #let picture(name) = if name in facts.figures {
   figure(
     image("figures/" + name + ".pdf", width: 100%),
+    placement: auto,
     caption: [(Fig. #name.slice(3).replace("_", ".") of the paper.) #typeset(facts.figures.at(name))],
   )
 }
@@ -168,6 +169,8 @@ figures below are judged against what the paper's text says of them.
   #measurements("dynamics", [The largest drifts in each run, and its state at the final time.])
 ]
 
+#place.flush()
+
 = Verification
 
 #if facts.verification.len() == 0 [
@@ -180,6 +183,7 @@ The solver's hash is #raw(facts.solver_hash), with
 #facts.versions.pairs().map(pair => pair.join(" ")).join(", ", last: " and ").
 
 #if "temporal" in facts.studies [
+  #pagebreak(weak: true)
   #heading(numbering: none)[Appendix: convergence in time]
   #measurements("temporal", [Errors and $max abs(gamma - 1)$, with pairwise and fitted orders.], breakable: true)
 ]

@@ -80,14 +80,15 @@ def _order_claim(claim: str, rows: list[Row], swept: str, order: int, prefix: st
         f"of a series are at least the claimed one less {SLACK}. {SHARES}"
     )
     labels = [key for key in varying(rows) if key != swept]
-    fits, holds, short = [], [], []
+    fits, pairwise, holds, short = [], [], [], []
     for series in orders.series(rows, swept):
         clear = [
             r for r in series if r[f"{prefix}order"] is not None and not r[f"{prefix}at_floor"]
         ]
         if not clear or (fit := series[0][f"{prefix}fitted_order"]) is None:
             continue
-        finest = clear[-1][f"{prefix}order"]
+        pairwise += [row[f"{prefix}order"] for row in clear]
+        finest = pairwise[-1]
         fits.append(fit)
         holds.append(min(fit, finest) >= order - SLACK)
         if not holds[-1]:
@@ -96,7 +97,7 @@ def _order_claim(claim: str, rows: list[Row], swept: str, order: int, prefix: st
             )
     if not fits:
         return _untested(claim, expected, rule, "series with two points above the rounding floor")
-    measured = f"fitted order {_span(fits)} in {len(fits)} series"
+    measured = f"in {len(fits)} series, fitted order {_span(fits)} and pairwise {_span(pairwise)}"
     if short:
         measured += f"; too low for {'; '.join(text.strip() for text in short)}"
     return Claim(claim, expected, measured, _verdict(holds), rule)

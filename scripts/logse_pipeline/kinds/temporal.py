@@ -45,7 +45,7 @@ def _gamma_columns(outcome: Outcome) -> Row:
         whole = solution.step_sizes == tau if tau else np.arange(len(solution.gamma) - 1)
         if (gamma := solution.gamma[whole]).size:
             deviation = float(np.abs(gamma - 1).max())
-            # γ divides by ‖d‖², so its rounding error grows as the step shrinks.
+            # Rounding scatters γ by up to 4 units over the step size; that must stay below a tenth.
             shortest = float(solution.step_sizes[whole].min())
-            at_floor = deviation <= 4 * sys.float_info.epsilon / shortest
+            at_floor = deviation <= 40 * sys.float_info.epsilon / shortest
     return orders.columns("gamma_dev", deviation, at_floor, "gamma_")

@@ -68,7 +68,7 @@ def _space_time(figure: Any, solution: logse.Solution) -> None:
         shading="gouraud" if len(solution.times) > 20 else "nearest",
         rasterized=True,
     )
-    figure.colorbar(mesh, label="$|u|$", pad=0.03)
+    figure.colorbar(mesh, pad=0.03).ax.set_title("$|u|$", loc="center")
     axes.set(xlabel="$x$", ylabel="$t$", xlim=grid.box[0], ylim=(0, solution.t))
     style.title(axes, 0, "space and time")
 
