@@ -12,7 +12,7 @@ from pathlib import Path
 
 def confine() -> None:
     """Keep libraries to one thread and to the work folder. This must precede their import."""
-    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON"):
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "RAYON"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     os.environ.setdefault("LOGSE_CACHE_DIR", os.path.abspath(".cache/logse"))
     os.environ.setdefault("MPLCONFIGDIR", os.path.abspath(".cache/matplotlib"))

@@ -101,7 +101,7 @@ class EnergyRelaxation(Unconstrained):
             [
                 system.physical("copy", fourier.values, u_values),
                 system.physical("advance", fourier.values, d_values, self._gamma_scale.argument),
-                *system.sum_density(self._potential),
+                *system.nonlinearity.potential(self._potential),
             ]
         )
         self.transforms = self._prepare.transforms

@@ -68,7 +68,7 @@ class Integration:
         at, history, times = self.position, self.history, self.settings.times
         due = pause()
         while at.saved < len(times):
-            if self._attempt_step(times[at.saved]):
+            if self.attempt_step(times[at.saved]):
                 self._save()
             elif len(history.gamma) >= at.next_check:
                 self.monitor.inspect(history.diagnostics, at.t)
@@ -79,7 +79,7 @@ class Integration:
                 due = pause()
         self._count_transforms()
 
-    def _attempt_step(self, target: float) -> bool:
+    def attempt_step(self, target: float) -> bool:
         """Take or reject one step towards an output time; True if it landed there."""
         at, history = self.position, self.history
         remaining = (target - at.t) - at.t_lost

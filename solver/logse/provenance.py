@@ -7,7 +7,7 @@ from pathlib import Path
 from .files import source_hash
 
 VERSION = "1.0.0"
-LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "pyfftw")
+LIBRARIES = ("numpy", "scipy", "llvmlite", "pyfftw")
 
 
 def solver_hash() -> str:

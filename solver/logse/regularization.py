@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import checks
-from .engine.program import Argument, Operand, Operation, Partition, Team, constants, pointwise
+from .engine.program import Operand, Operation, Partition, Scalars, constants, pointwise, reduce
 from .grid import RealArray
 
 REGULARIZATIONS = ("energy", "amplitude", "density")
@@ -48,23 +48,23 @@ class Regularization:
 
 
 class Nonlinearity:
-    """The operations that evaluate a regularization on the values in physical space."""
+    """The operations that apply a regularization to the values in physical space."""
 
-    def __init__(self, law: Regularization, on: Partition, values: Operand, team: Team) -> None:
-        self.result: Argument = team.scratch(on.size, float)
-        shared = (on, self.result, values)
-        eps = constants(max(law.eps, SMALLEST_EPS))
-        self.f: list[Operation]  # leaves f(ρ) in `result`
-        self.density: list[Operation]  # leaves F(ρ) in `result`
-        if law.name == "energy":
-            room = (team.scratch(on.size, float), team.scratch(on.size, float))
-            series = [1 / j for j in range(1, law.k + 1)]
-            of_f = constants(*series[:-1], (law.k + 1) / law.k)
-            self.f = [pointwise("energy_f", *shared, *room, eps, of_f, law.k)]
-            self.density = [
-                pointwise("energy_f", *shared, *room, eps, constants(*series), law.k),
-                pointwise("energy_density", *shared),
-            ]
-        else:
-            self.f = [pointwise(f"{law.name}_f", *shared, eps)]
-            self.density = [*self.f, pointwise(f"{law.name}_density", *shared, eps)]
+    def __init__(self, law: Regularization, on: Partition, values: Operand) -> None:
+        self._name, self._on = law.name, on
+        eps = max(law.eps, SMALLEST_EPS)
+        series = [1 / j for j in range(law.k - 1, 0, -1)]  # from z^(k-1) down; z^k differs in f and F
+        self._of_f = (values, constants(eps, (law.k + 1) / law.k, *series), law.k)
+        self._of_integral = (values, constants(eps, 1 / law.k, *series), law.k)
+
+    def rate(self, lam: float) -> Operation:
+        """values ← -iλ f values."""
+        return pointwise(f"{self._name}_rate", self._on, *self._of_f, constants(lam))
+
+    def flow(self, h: Operand, lam: float, scale: float) -> Operation:
+        """values ← scale · exp(-iλ f h) values."""
+        return pointwise(f"{self._name}_flow", self._on, *self._of_f, h, constants(lam, scale))
+
+    def potential(self, result: Scalars) -> list[Operation]:
+        """result = Σ F."""
+        return reduce(f"{self._name}_potential", self._on, result, *self._of_integral)

@@ -8,12 +8,11 @@ import abc
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from .engine.program import Field, Operand, Operation, Scalars, constants, reduce
+from .engine.program import TERMS_PER_PASS, Field, Operand, Operation, Scalars, constants, reduce
 from .schemes import Row, Scheme
 from .system import System
 
 Terms = Iterable[tuple[Fraction, Operand]]
-TERMS_PER_PASS = 4
 
 
 class Stepper(abc.ABC):
@@ -50,10 +49,9 @@ class Stepper(abc.ABC):
             yield self.system.spectral("copy", out, base or self._zero)
         for start in range(0, len(needed), TERMS_PER_PASS):
             coefficients, fields = zip(*needed[start : start + TERMS_PER_PASS], strict=True)
-            padded = constants(*coefficients, *[0] * (TERMS_PER_PASS - len(fields)))
-            kernel, *first = ("add_sum", out) if start else ("set_sum", out, base or self._zero)
+            onto, weights = out if start else base or self._zero, constants(*coefficients)
             yield self.system.spectral(
-                f"{kernel}{len(fields)}", *first, self.h.argument, padded, *fields
+                f"weighted_sum{len(fields)}", out, onto, self.h.argument, weights, *fields
             )
 
     def estimate_error(self, *derivatives: list[Operand]) -> Iterator[Operation]:
@@ -136,16 +134,12 @@ class Splitting(Stepper):
     """The exact flows of the two parts in turn: Lie, or Strang with the linear flow halved."""
 
     def describe(self) -> Iterator[Operation]:
-        system, fourier, f = self.system, self.system.fourier, self.system.nonlinearity
+        system, fourier = self.system, self.system.fourier
         before = 1 / self.scheme.order
-        lam_scale = constants(system.lam, 1 / system.grid.size)
         yield system.spectral("copy", self.d, system.u)
         yield self.propagate(self.d, before, fourier.stage)
         yield from fourier.to_space(self.d)
-        yield from f.f
-        yield system.physical(
-            "nonlinear_flow", fourier.values, f.result, self.h.argument, lam_scale
-        )
+        yield system.nonlinearity.flow(self.h.argument, system.lam, 1 / system.grid.size)
         yield from fourier.from_space(self.d)
         if before < 1:
             yield self.propagate(self.d, 1 - before, fourier.stage)

@@ -17,7 +17,6 @@ from .engine.program import (
     Program,
     Scalars,
     Team,
-    constants,
     field,
     pointwise,
     reduce,
@@ -34,7 +33,7 @@ class System:
         self.volume = math.prod(grid.lengths)
         self.team = Team(threads if grid.size >= THREADS_FROM else 1)
         self.fourier = fourier = fourier_for(grid.shape, self.team)
-        self.nonlinearity = Nonlinearity(law, fourier.physical, fourier.values, self.team)
+        self.nonlinearity = Nonlinearity(law, fourier.physical, fourier.values)
         self.u = self.new_field()
         self.xi2 = field(grid.size, float)
         ordered = fourier.natural(self.xi2.array)
@@ -66,19 +65,8 @@ class System:
 
     def nonlinear_rate(self, target: Operand, stage: Operand) -> list[Operation]:
         """target = -iλ f(|stage|²) stage."""
-        fourier, f = self.fourier, self.nonlinearity
-        strength = constants(self.lam / self.grid.size)  # with the normalization of the FFT
-        return [
-            *fourier.to_space(stage),
-            *f.f,
-            self.physical("nonlinear_rate", fourier.values, f.result, strength),
-            *fourier.from_space(target),
-        ]
-
-    def sum_density(self, result: Scalars) -> list[Operation]:
-        """result = Σ F(|v|²) over the values that are in physical space."""
-        f = self.nonlinearity
-        return [*f.density, *reduce("total", self.fourier.physical, result, f.result)]
+        rate = self.nonlinearity.rate(self.lam / self.grid.size)  # with the FFT's normalization
+        return [*self.fourier.to_space(stage), rate, *self.fourier.from_space(target)]
 
     def invariants(self) -> tuple[float, float, float]:
         """Mass, kinetic energy and potential energy of the state."""
@@ -97,6 +85,6 @@ class System:
                 *reduce("products", spectral, self._norm, u, u),
                 *reduce("weighted_products", spectral, self._kinetic, u, u, self.xi2),
                 *self.fourier.to_space(u),
-                *self.sum_density(self._potential),
+                *self.nonlinearity.potential(self._potential),
             ]
         )

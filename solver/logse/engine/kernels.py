@@ -1,89 +1,72 @@
-"""The compiled loops. Each works on one cache-sized block of n points, through bare pointers.
+"""The compiled loops. Each works on one cache-sized block of n points.
 
-Only `native` imports this module, and only when no compiled copy is cached. A kernel never gets
-the same array as two arguments that it writes, because that would switch vectorization off.
+They are written in the types of `lanes`. Only `native` imports this module, and only when no
+compiled copy is cached.
 """
 
-import math
-from collections.abc import Callable
-from typing import Annotated, Any, TypeAlias
+from collections.abc import Callable, Iterator
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from .lanes import (
+    Complex,
+    Complexes,
+    Doubles,
+    Int,
+    Place,
+    Real,
+    Reals,
+    Sum,
+    Variable,
+    Words,
+    call,
+    count,
+    if_any_above,
+    places,
+)
+from .program import TERMS_PER_PASS, WORDS
+from .vecmath import cis, log
 
-from .program import WORDS
-from .vecmath import abs2, cis, log, scaled, times
-
-Int: TypeAlias = Annotated[int, types.int64]
-Ints: TypeAlias = Annotated[Any, types.CPointer(types.int64)]
-Real: TypeAlias = Annotated[Any, types.CPointer(types.float64)]
-Complex: TypeAlias = Annotated[Any, types.CPointer(types.complex128)]
-
-Kernel: TypeAlias = Callable[..., None]
-KERNELS: dict[str, tuple[Kernel, set[str]]] = {}
+Kernel = Callable[..., None]
+KERNELS: dict[str, tuple[Kernel, list[type]]] = {}  # with the types of their arguments
 
 
-def kernel(function: Kernel) -> Kernel:
-    KERNELS[function.__name__] = function, {"contract", "nsz"}
+def kernel(function: Kernel, name: str = "", extra: int = 0) -> Kernel:
+    """A last argument `*fields` stands for 1 + `extra` of them."""
+    types = [hint for key, hint in function.__annotations__.items() if key != "return"]
+    KERNELS[name or function.__name__] = function, types + types[-1:] * extra
     return function
 
 
-def reduction(function: Kernel) -> Kernel:
-    """A kernel whose sums may be split over vector lanes; the order is fixed at compile time."""
-    KERNELS[function.__name__] = function, {"contract", "nsz", "reassoc"}
-    return function
+# Sums of stage derivatives. They are linear, so real and imaginary parts need not be told apart.
 
 
-# Sums of stage derivatives
+def weighted_sum(n: Int, out: Doubles, base: Doubles, h: Doubles, c: Doubles, *g: Doubles) -> None:
+    """out = base + h Σ c_j g_j."""
+    weights = [h[0] * c[j] for j in range(len(g))]
+    for i in places(2 * n):
+        terms = [weight * field[i] for weight, field in zip(weights, g, strict=True)]
+        out[i] = base[i] + sum(terms[1:], terms[0])
 
 
-def _define_sums(m: int) -> None:
-    def set_sum(
-        n: Int, out: Real, base: Real, h: Real, c: Real, w: Real, x: Real, y: Real, z: Real
-    ) -> None:
-        c0, c1, c2, c3 = h[0] * c[0], h[0] * c[1], h[0] * c[2], h[0] * c[3]
-        for i in range(2 * n):
-            total = c0 * w[i]
-            total += c1 * x[i] if m > 1 else 0.0
-            total += c2 * y[i] if m > 2 else 0.0
-            total += c3 * z[i] if m > 3 else 0.0
-            out[i] = base[i] + total
-
-    def add_sum(n: Int, out: Real, h: Real, c: Real, w: Real, x: Real, y: Real, z: Real) -> None:
-        c0, c1, c2, c3 = h[0] * c[0], h[0] * c[1], h[0] * c[2], h[0] * c[3]
-        for i in range(2 * n):
-            total = c0 * w[i]
-            total += c1 * x[i] if m > 1 else 0.0
-            total += c2 * y[i] if m > 2 else 0.0
-            total += c3 * z[i] if m > 3 else 0.0
-            out[i] += total
-
-    for function in (set_sum, add_sum):
-        function.__name__ = function.__qualname__ = f"{function.__name__}{m}"
-        kernel(function)
-
-
-for _terms in range(1, 5):
-    _define_sums(_terms)
+for _extra in range(TERMS_PER_PASS):
+    kernel(weighted_sum, f"weighted_sum{_extra + 1}", _extra)
 
 
 @kernel
-def copy(n: Int, out: Real, source: Real) -> None:
-    for i in range(2 * n):
+def copy(n: Int, out: Doubles, source: Doubles) -> None:
+    for i in places(2 * n):
         out[i] = source[i]
 
 
 @kernel
-def subtract(n: Int, out: Real, source: Real) -> None:
-    for i in range(2 * n):
+def subtract(n: Int, out: Doubles, source: Doubles) -> None:
+    for i in places(2 * n):
         out[i] -= source[i]
 
 
 @kernel
-def advance(n: Int, u: Real, d: Real, gamma_scale: Real) -> None:
+def advance(n: Int, u: Doubles, d: Doubles, gamma_scale: Doubles) -> None:
     gamma, scale = gamma_scale[0], gamma_scale[1]
-    for i in range(2 * n):
+    for i in places(2 * n):
         u[i] = scale * (u[i] + gamma * d[i])
 
 
@@ -91,238 +74,196 @@ def advance(n: Int, u: Real, d: Real, gamma_scale: Real) -> None:
 
 
 @kernel
-def solve_implicit(n: Int, stage: Complex, g: Complex, xi2: Real, h: Real, a: Real) -> None:
+def solve_implicit(n: Int, stage: Complexes, g: Complexes, xi2: Reals, h: Doubles, a: Doubles) -> None:
     """stage ← (1 - h a iΔ)⁻¹ stage, and g = iΔ stage."""
     ha = h[0] * a[0]
-    for i in range(n):
-        x = ha * xi2[i]
-        value = scaled(times(stage[i], complex(1, -x)), 1 / (1 + x * x))
-        stage[i] = value
-        g[i] = complex(xi2[i] * value.imag, -xi2[i] * value.real)
+    for i in places(n, registers=1):
+        symbol = xi2[i]
+        x = ha * symbol
+        share = 1 / (1 + x * x)
+        stage[i] = value = stage[i] * Complex(share, -x * share)
+        g[i] = value.over_i() * symbol
 
 
 @kernel
-def laplacian(n: Int, g: Complex, u: Complex, xi2: Real) -> None:
+def laplacian(n: Int, g: Complexes, u: Complexes, xi2: Reals) -> None:
     """g = iΔu."""
-    for i in range(n):
-        g[i] = complex(xi2[i] * u[i].imag, -xi2[i] * u[i].real)
+    for i in places(n):
+        g[i] = u[i].over_i() * xi2[i]
 
 
 @kernel
-def propagate(n: Int, u: Complex, phase: Complex, xi2: Real, h: Real, c: Real) -> None:
+def propagate(n: Int, u: Complexes, phase: Complexes, xi2: Reals, h: Doubles, c: Doubles) -> None:
     """u ← exp(c h iΔ) u; the factor is kept in `phase`."""
-    time = c[0] * h[0]
-    for i in range(n):
-        factor = cis(-time * xi2[i])
-        phase[i] = factor
-        u[i] = times(u[i], factor)
+    time = -c[0] * h[0]
+    for i in places(n):
+        phase[i] = factor = cis(time * xi2[i])
+        u[i] *= factor
 
 
 @kernel
-def multiply(n: Int, u: Complex, factor: Complex) -> None:
-    for i in range(n):
-        u[i] = times(u[i], factor[i])
+def multiply(n: Int, u: Complexes, factor: Complexes) -> None:
+    for i in places(n):
+        u[i] *= factor[i]
 
 
 @kernel
-def multiply_conjugate(n: Int, u: Complex, factor: Complex) -> None:
-    for i in range(n):
-        u[i] = times(u[i], factor[i].conjugate())
+def multiply_conjugate(n: Int, u: Complexes, factor: Complexes) -> None:
+    for i in places(n):
+        u[i] *= factor[i].conjugate()
 
 
-# The nonlinear part, in physical space. Each regularization has a kernel for f and one for F.
+# The nonlinear part, in physical space. A regularization is a function that returns f and F as
+# functions of ρ; its constants are those of `regularization.Nonlinearity`.
+
+Function = Callable[[Real], Real]
 
 
-@kernel
-def energy_f(
-    n: Int, f: Real, u: Complex, z: Real, series: Real, eps: Real, c: Real, k: Int
-) -> None:
+def energy(c: Doubles, k: Int) -> tuple[Function, Function]:
     """f = ln max(ρ, ε²) - Σ c_j z^j, where z = 1 - ρ/ε² below ε² and 0 above."""
-    eps2 = eps[0] * eps[0]
-    inverse, top, next_ = 1 / eps2, c[k - 1], c[k - 2]
-    if k == 2:  # the usual degree, in one pass
-        for i in range(n):
-            rho = abs2(u[i])
-            gap = max(eps2 - rho, 0.0) * inverse
-            f[i] = log(max(rho, eps2)) - (top * gap + next_) * gap
-        return
-    for i in range(n):
-        rho = abs2(u[i])
-        z[i] = gap = max(eps2 - rho, 0.0) * inverse
-        series[i] = (top * gap + next_) * gap
-        f[i] = log(max(rho, eps2))
-    for j in range(k - 3, 0, -1):
-        coefficient = c[j]
-        for i in range(n):
-            series[i] = (series[i] + coefficient) * z[i]
-    first = c[0]
-    for i in range(n):
-        f[i] -= (series[i] + first) * z[i]
+    eps2, top, second = c[0] * c[0], c[1], c[2]
+    inverse, lowest = 1 / eps2, log(eps2)
+
+    def f(rho: Real) -> Real:
+        z = (eps2 - rho).at_least(0) * inverse
+        series, logarithm = Variable(z.width), Variable(z.width)
+        series.set(top * z + second)
+        for j in count(3, k + 1):
+            series.set(series.get() * z + c[j])
+        logarithm.set(lowest)
+        with if_any_above(rho, eps2):  # most of a box is often below ε
+            logarithm.set(log(rho.at_least(eps2)))
+        return logarithm.get() - series.get() * z
+
+    return f, lambda rho: rho * (f(rho) - 1)  # F is called with its own c_j
 
 
-@kernel
-def energy_density(n: Int, f: Real, u: Complex) -> None:
-    """F = ρ (f - 1), from `energy_f` called with the coefficients of F."""
-    for i in range(n):
-        f[i] = abs2(u[i]) * (f[i] - 1)
+def amplitude(c: Doubles, _k: Int) -> tuple[Function, Function]:
+    eps = c[0]
+    at_zero = 2 * log(eps)
+
+    def f(rho: Real) -> Real:
+        return 2 * log(eps + rho.apply("sqrt"))
+
+    def integral(rho: Real) -> Real:
+        value = f(rho)
+        return rho * (value - 1) + 2 * eps * rho.apply("sqrt") - eps * eps * (value - at_zero)
+
+    return f, integral
 
 
-@kernel
-def amplitude_f(n: Int, f: Real, u: Complex, eps: Real) -> None:
-    shift = eps[0]
-    for i in range(n):
-        f[i] = 2 * log(shift + math.sqrt(abs2(u[i])))
+def density(c: Doubles, _k: Int) -> tuple[Function, Function]:
+    eps2 = c[0] * c[0]
+    at_zero = log(eps2)
+
+    def integral(rho: Real) -> Real:
+        value = log(eps2 + rho)
+        return rho * (value - 1) + eps2 * (value - at_zero)
+
+    return lambda rho: log(eps2 + rho), integral
 
 
-@kernel
-def amplitude_density(n: Int, f: Real, u: Complex, eps: Real) -> None:
-    shift, at_zero = eps[0], 2 * log(eps[0])
-    for i in range(n):
-        rho = abs2(u[i])
-        f[i] = rho * (f[i] - 1) + 2 * shift * math.sqrt(rho) - shift * shift * (f[i] - at_zero)
+def _define_nonlinear_kernels(law: Callable[[Doubles, Int], tuple[Function, Function]]) -> None:
+    def rate(n: Int, u: Complexes, c: Doubles, k: Int, lam: Doubles) -> None:
+        """u ← -iλ f u."""
+        f, strength = law(c, k)[0], lam[0]
+        for i in places(n):
+            factor = strength * f(u[i].dot(u[i]))
+            u[i] = u[i].over_i() * factor
+
+    def flow(n: Int, u: Complexes, c: Doubles, k: Int, h: Doubles, lam_scale: Doubles) -> None:
+        """u ← scale · exp(-iλ f h) u."""
+        f, speed, scale = law(c, k)[0], -lam_scale[0] * h[0], lam_scale[1]
+        for i in places(n):
+            factor = cis(speed * f(u[i].dot(u[i]))) * scale
+            u[i] *= factor
+
+    def potential(n: Int, sums: Doubles, u: Complexes, c: Doubles, k: Int) -> None:
+        """Σ F."""
+        integral, total = law(c, k)[1], Sum()
+        for i in places(n):
+            total += integral(u[i].dot(u[i]))
+        sums[0] = total.total()
+
+    for function in (rate, flow, potential):
+        kernel(function, f"{law.__name__}_{function.__name__}")
 
 
-@kernel
-def density_f(n: Int, f: Real, u: Complex, eps: Real) -> None:
-    shift = eps[0] * eps[0]
-    for i in range(n):
-        f[i] = log(shift + abs2(u[i]))
-
-
-@kernel
-def density_density(n: Int, f: Real, u: Complex, eps: Real) -> None:
-    shift = eps[0] * eps[0]
-    at_zero = log(shift)
-    for i in range(n):
-        f[i] = abs2(u[i]) * (f[i] - 1) + shift * (f[i] - at_zero)
-
-
-@kernel
-def nonlinear_rate(n: Int, u: Complex, f: Real, lam: Real) -> None:
-    """u ← -iλ f u."""
-    strength = lam[0]
-    for i in range(n):
-        u[i] = scaled(complex(u[i].imag, -u[i].real), strength * f[i])
-
-
-@kernel
-def nonlinear_flow(n: Int, u: Complex, f: Real, h: Real, lam_scale: Real) -> None:
-    """u ← scale · exp(-iλ f h) u."""
-    rate, scale = -lam_scale[0] * h[0], lam_scale[1]
-    for i in range(n):
-        u[i] = scaled(times(u[i], cis(rate * f[i])), scale)
+for _law in (energy, amplitude, density):
+    _define_nonlinear_kernels(_law)
 
 
 # Reductions: each block writes its own partial sums, so no result depends on the thread count.
 
 
-@reduction
-def products(n: Int, sums: Real, u: Real, d: Real) -> None:
-    uu = ud = dd = 0.0
-    for i in range(2 * n):
+@kernel
+def products(n: Int, sums: Doubles, u: Doubles, d: Doubles) -> None:
+    uu, ud, dd = Sum(), Sum(), Sum()
+    for i in places(2 * n):
         uu += u[i] * u[i]
         ud += u[i] * d[i]
         dd += d[i] * d[i]
-    sums[0], sums[1], sums[2] = uu, ud, dd
-
-
-@reduction
-def weighted_products(n: Int, sums: Real, u: Complex, d: Complex, weight: Real) -> None:
-    uu = ud = dd = 0.0
-    for i in range(n):
-        uu += weight[i] * abs2(u[i])
-        ud += weight[i] * (u[i].real * d[i].real + u[i].imag * d[i].imag)
-        dd += weight[i] * abs2(d[i])
-    sums[0], sums[1], sums[2] = uu, ud, dd
-
-
-@reduction
-def total(n: Int, sums: Real, f: Real) -> None:
-    result = 0.0
-    for i in range(n):
-        result += f[i]
-    sums[0] = result
+    sums[0], sums[1], sums[2] = uu.total(), ud.total(), dd.total()
 
 
 @kernel
-def add_blocks(out: Real, partial: Real, blocks: Int) -> None:
+def weighted_products(n: Int, sums: Doubles, u: Complexes, d: Complexes, weight: Reals) -> None:
+    uu, ud, dd = Sum(), Sum(), Sum()
+    for i in places(n):
+        uu += weight[i] * u[i].dot(u[i])
+        ud += weight[i] * u[i].dot(d[i])
+        dd += weight[i] * d[i].dot(d[i])
+    sums[0], sums[1], sums[2] = uu.total(), ud.total(), dd.total()
+
+
+@kernel
+def add_blocks(out: Doubles, partial: Doubles, blocks: Int) -> None:
     """Compensated, since a large grid has thousands of blocks."""
     for j in range(3):
-        result = lost = 0.0
-        for block in range(blocks):
-            term = partial[3 * block + j] - lost
-            new = result + term
-            lost = (new - result) - term
-            result = new
-        out[j] = result
+        total, lost = Variable(), Variable()
+        for block in count(0, blocks):
+            term = partial[3 * block + j] - lost.get()
+            new = total.get() + term
+            lost.set((new - total.get()) - term)
+            total.set(new)
+        out[j] = total.get()
 
 
 # Columns of a grid ↔ contiguous lines. The grid is seen as (outer, length, stride), and block b
 # is its b-th tile of `width` neighbouring columns.
 
 
-@kernel
-def gather(lines: Complex, grid: Complex, block: Int, length: Int, stride: Int, width: Int) -> None:
+def _tile(block: Int, length: Int, stride: Int, width: Int) -> Iterator[tuple[Place, Place]]:
+    """The place of each of the tile's values in the lines, and in the grid."""
     start = block * width // stride * length * stride + block * width % stride
     whole = length - length % 4
-    for j in range(0, whole, 4):  # four rows at a time fill a cache line of the target
-        for t in range(width):
-            for r in range(4):
-                lines[t * length + j + r] = grid[start + (j + r) * stride + t]
-    for j in range(whole, length):
-        for t in range(width):
-            lines[t * length + j] = grid[start + j * stride + t]
+    for first, stop, rows in ((0, whole, 4), (whole, length, 1)):  # four fill a line of the cache
+        for j in count(first, stop, rows):
+            for t in count(0, width):
+                for row in (j + r for r in range(rows)):
+                    yield Place(2 * (t * length + row), 2), Place(2 * (start + row * stride + t), 2)
 
 
 @kernel
-def scatter(
-    lines: Complex, grid: Complex, block: Int, length: Int, stride: Int, width: Int
-) -> None:
-    start = block * width // stride * length * stride + block * width % stride
-    whole = length - length % 4
-    for j in range(0, whole, 4):
-        for t in range(width):
-            for r in range(4):
-                grid[start + (j + r) * stride + t] = lines[t * length + j + r]
-    for j in range(whole, length):
-        for t in range(width):
-            grid[start + j * stride + t] = lines[t * length + j]
-
-
-# The interpreter of `program.Program` tables
-
-
-@intrinsic
-def call_operation(_context: Any, table: Any, at: Any, block: Any, last: Any) -> Any:
-    """Call the function at table[at]; argument j is base_j + block · step_j + last · tail_j."""
-
-    def generate(_target: Any, builder: Any, _signature: Any, values: Any) -> None:
-        table, at, block, last = values
-        word = ir.IntType(64)
-
-        def entry(offset: int) -> Any:
-            return builder.load(builder.gep(table, [builder.add(at, word(offset))]))
-
-        arguments = [
-            builder.add(
-                builder.add(entry(1 + 3 * j), builder.mul(block, entry(2 + 3 * j))),
-                builder.mul(last, entry(3 + 3 * j)),
-            )
-            for j in range(WORDS)
-        ]
-        pointer = ir.FunctionType(ir.VoidType(), [word] * WORDS).as_pointer()
-        builder.call(builder.inttoptr(entry(0), pointer), arguments)
-
-    return types.void(table, types.int64, types.int64, types.int64), generate
+def gather(lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, width: Int) -> None:
+    for in_lines, in_grid in _tile(block, length, stride, width):
+        lines[in_lines] = grid[in_grid]
 
 
 @kernel
-def run_table(table: Ints) -> None:
-    at, size = 1, 1 + 3 * WORDS
-    for _sweep in range(table[0]):
-        start, stop, final, operations = table[at], table[at + 1], table[at + 2], table[at + 3]
-        at += 4
-        for block in range(start, stop):
-            for j in range(operations):
-                call_operation(table, at + j * size, block, 1 if block == final else 0)
-        at += operations * size
+def scatter(lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, width: Int) -> None:
+    for in_lines, in_grid in _tile(block, length, stride, width):
+        grid[in_grid] = lines[in_lines]
+
+
+@kernel
+def run_table(table: Words) -> None:
+    """Runs a `program.Program`. Argument j of a call is base_j + block · step_j + last · tail_j."""
+    size = 1 + 3 * WORDS
+    for sweep in count(0, table[0]):
+        start, stop, final, first, end = (table[1 + 5 * sweep + j] for j in range(5))
+        for block in count(start, stop):
+            last = block.equals(final)
+            for at in count(first, end, size):
+                rules = ([table[at + 3 * j + part] for part in (1, 2, 3)] for j in range(WORDS))
+                call(table[at], [base + block * step + last * tail for base, step, tail in rules])

@@ -1,8 +1,7 @@
-"""Compiles the kernels with numba once, and afterwards loads them without importing numba.
+"""Compiles the kernels for this processor with LLVM, once, and keeps the machine code on disk.
 
-numba's own cache would cost every job most of a second, misses edits to inlined functions and
-fails where nothing is writable. This one is a single object file, named after the kernel sources,
-the compiler and the processor.
+The cache is a single object file, named after the kernel sources, the compiler and the processor.
+Where nothing is writable, each process compiles for itself.
 """
 
 import contextlib
@@ -52,10 +51,10 @@ def _engine() -> Any:
 
 
 def _processor() -> tuple[str, str]:
-    """Name and features, with the overrides that numba honours."""
-    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
-    features = "" if name == "generic" else llvm.get_host_cpu_features().flatten()
-    return name, os.environ.get("NUMBA_CPU_FEATURES", features)
+    """Name and features. LOGSE_CPU=generic leaves out AVX and the like, to test other rounding."""
+    if os.environ.get("LOGSE_CPU") == "generic":
+        return "generic", ""
+    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
 
 
 def _machine() -> Any:
@@ -101,30 +100,26 @@ def _one_compiler(folder: Path) -> Iterator[None]:
 
 
 def _compile() -> bytes:
-    import numba
+    from llvmlite import ir
 
     from .kernels import KERNELS
+    from .lanes import WORD, Code
 
-    library = llvm.parse_assembly("")
-    library.triple = llvm.get_process_triple()
-    for name, (function, flags) in KERNELS.items():
-        hints = [hint for key, hint in function.__annotations__.items() if key != "return"]
-        signature = numba.void(*(hint.__metadata__[0] for hint in hints))
-        compiled = numba.cfunc(signature, fastmath=flags, error_model="numpy")(function)
-        module = llvm.parse_assembly(compiled.inspect_llvm())
-        module.get_function(compiled.native_name).name = f"logse_{name}"
-        library.link_in(module)
-    # No kernel raises, so these passes remove numba's error handling. A call left into numba's
-    # runtime would crash a later process, which has not loaded it.
-    machine, passes = _machine(), llvm.create_new_module_pass_manager()
-    passes.add_ipsccp_pass()
-    passes.add_simplify_cfg_pass()
-    passes.add_strip_dead_prototype_pass()
-    passes.run(library, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-    for function in library.functions:
-        if function.is_declaration and not function.name.startswith("llvm."):
-            raise RuntimeError(
-                f"with numba {numba.__version__} a kernel depends on {function.name}; "
-                "install the numba version given in constraints.txt"
-            )
-    return bytes(machine.emit_object(library))
+    features = _processor()[1].split(",")
+    Code.register = 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+    module = ir.Module()
+    module.triple = llvm.get_process_triple()
+    for name, (write, types) in KERNELS.items():
+        signature = ir.FunctionType(ir.VoidType(), [WORD] * len(types))
+        function = ir.Function(module, signature, f"logse_{name}")
+        function.attributes.add("nounwind")
+        Code.builder = ir.IRBuilder(function.append_basic_block())
+        write(*(kind(word) for kind, word in zip(types, function.args, strict=True)))
+        Code.builder.ret_void()
+    parsed, machine = llvm.parse_assembly(str(module)), _machine()
+    parsed.verify()
+    options = llvm.create_pipeline_tuning_options(speed_level=1)
+    options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
+    passes = llvm.create_pass_builder(machine, options)
+    passes.getModulePassManager().run(parsed, passes)
+    return bytes(machine.emit_object(parsed))

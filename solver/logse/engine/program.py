@@ -18,7 +18,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import native
 
-WORDS = 9  # every operation is called with this many machine words; kernels ignore the spare ones
+TERMS_PER_PASS = 4  # of a weighted sum
+WORDS = 5 + TERMS_PER_PASS  # every call passes this many; a kernel ignores the spare ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ ONCE = Partition(1, 1)
 
 
 class Argument(NamedTuple):
-    """A word whose value is base + block · step + thread · per_thread, plus tail in the last block."""
+    """The word base + block · step + thread · per_thread, plus tail in the last block."""
 
     base: int
     step: int = 0
@@ -153,11 +154,12 @@ class Program:
 
     def _task(self, sweeps: list[list[Operation]], thread: int, threads: int) -> Callable[[], None]:
         """One thread's part of the sweeps, as a table for the kernel `run_table`."""
-        words = [len(sweeps)]
+        heads, words = [len(sweeps)], []
+        offset = 1 + 5 * len(sweeps)  # the calls follow the five words that describe each sweep
         for sweep in sweeps:
             blocks, size = sweep[0].partition.blocks, sweep[0].partition.size
             first, stop = blocks * thread // threads, blocks * (thread + 1) // threads
-            words += (first, stop, blocks - 1, len(sweep))
+            heads += (first, stop, blocks - 1, offset + len(words))
             for operation in sweep:
                 words.append(operation.function)
                 for item in operation.arguments:
@@ -168,7 +170,8 @@ class Program:
                     else:
                         words += (item, 0, 0)
                 words += (0, 0, 0) * (WORDS - len(operation.arguments))
-        table = np.array(words, np.int64)
+            heads.append(offset + len(words))
+        table = np.array(heads + words, np.int64)
         self._tables.append(table)
         return functools.partial(_interpreter(), ctypes.c_void_p(table.ctypes.data))
 

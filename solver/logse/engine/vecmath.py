@@ -1,63 +1,56 @@
-"""Logarithm and phase factor without branches or libm calls, so that loops over them vectorize."""
+"""Logarithm and phase factor without branches or library calls, for all lanes at once."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
-import numba
-import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
-# Fused multiply-adds are allowed; reordering is not, since it would spoil the range reductions.
-inline = numba.njit(fastmath={"contract", "nsz"}, error_model="numpy", forceinline=True)
+from .lanes import Complex, Real
 
-SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-MANTISSA_MASK = 0x000FFFFFFFFFFFFF
-LN2 = math.log(2)
-# Taylor coefficients, highest first, cut where the next term is below half a unit of rounding.
-ATANH = tuple(2 / n for n in range(19, 1, -2))
-SINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(15, 1, -2))
-COSINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(16, 0, -2))
+ONE_BITS, SQRT_HALF_BITS, TWO_TO_52_BITS = 0x3FF << 52, 0x3FE6A09E667F3BCD, 0x433 << 52
+MANTISSA_MASK = (1 << 52) - 1
 
 
-@inline
-def horner(coefficients: Any, x: float) -> float:
-    total = coefficients[0]
-    for j in range(1, len(coefficients)):
-        total = total * x + coefficients[j]
-    return total
+def economized(taylor: Sequence[float], largest: float, terms: int) -> list[float]:
+    """Fewer coefficients for the same accuracy on [0, largest], by way of a Chebyshev series."""
+    series = Polynomial(taylor).convert(kind=Chebyshev, domain=(0, largest))
+    return list(series.truncate(terms).convert(kind=Polynomial).coef)
 
 
-@inline
-def log(x: float) -> Any:
+# Series in the square of the argument, without their first terms. Each is good to rounding.
+ATANH = economized([2 / n for n in range(3, 27, 2)], (3 - math.sqrt(8)) ** 2, 7)
+SINE, COSINE = (
+    economized([(-1) ** (n // 2) / math.factorial(n) for n in powers], (math.pi / 4) ** 2, 6)
+    for powers in (range(3, 23, 2), range(4, 24, 2))
+)
+
+
+def polynomial(coefficients: Sequence[float], x: Real) -> Real:
+    """Σ c_j x^j by Estrin's scheme, whose products need not wait for each other as Horner's do."""
+    terms: list[Real | float] = list(coefficients)
+    while len(terms) > 2:
+        pairs = [terms[j] + x * terms[j + 1] for j in range(0, len(terms) - 1, 2)]
+        terms, x = [*pairs, *terms[2 * len(pairs) :]], x * x
+    return terms[0] + x * terms[1]
+
+
+def log(x: Real) -> Real:
     """ln x for a normal x > 0: x = 2^e m with m near 1, and ln m = 2 atanh((m - 1)/(m + 1))."""
-    bits = np.float64(x).view(np.int64) - SQRT_HALF_BITS
-    exponent = np.float64(np.int32(bits >> 52))
-    m = np.int64((bits & MANTISSA_MASK) + SQRT_HALF_BITS).view(np.float64)
-    s: Any = (m - 1) / (m + 1)
-    return exponent * LN2 + (2 * s + s * (s * s) * horner(ATANH, s * s))
+    bits = x.bits() + (ONE_BITS - SQRT_HALF_BITS)
+    exponent = (bits >> 52 | TWO_TO_52_BITS).as_real() - (2.0**52 + 0x3FF)
+    m = ((bits & MANTISSA_MASK) + SQRT_HALF_BITS).as_real()
+    s = (m - 1) / (m + 1)
+    square = s * s
+    return exponent * math.log(2) + s * (2 + square * polynomial(ATANH, square))
 
 
-@inline
-def cis(angle: float) -> complex:
+def cis(angle: Real) -> Complex:
     """exp(i angle), as a whole number of quarter turns times a rest of at most π/4."""
     turns = angle * (0.5 / math.pi)
-    turns -= np.rint(turns)
-    quarters = np.rint(4 * turns)
+    turns -= turns.apply("rint")
+    quarters = (4 * turns).apply("rint")
     x = (turns - 0.25 * quarters) * (2 * math.pi)
-    rest = complex(1 + x * x * horner(COSINE, x * x), x + x * (x * x) * horner(SINE, x * x))
-    return times(rest, complex(1 - abs(quarters), quarters * (2 - abs(quarters))))
-
-
-@inline
-def abs2(z: complex) -> float:
-    return z.real * z.real + z.imag * z.imag
-
-
-@inline
-def times(a: complex, b: complex) -> complex:
-    """a · b without the special cases for infinities that numba's `*` has."""
-    return complex(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real)
-
-
-@inline
-def scaled(z: complex, factor: float) -> complex:
-    return complex(z.real * factor, z.imag * factor)
+    square, size = x * x, quarters.apply("fabs")
+    cosine = 1 + square * (square * polynomial(COSINE, square) - 0.5)
+    sine = x + x * square * polynomial(SINE, square)
+    return Complex(cosine, sine) * Complex(1 - size, quarters * (2 - size))
