@@ -11,22 +11,33 @@ import time
 import warnings
 
 import numpy as np
-from peers import EPS, SOLVERS, Case, Solver
-from timing import duration, interleaved, print_table
 
 import logse
 from logse_pipeline.plots import style
+from peers import EPS, SOLVERS, Case, Solver
+from timing import duration, interleaved, print_table
 
 PATIENCE = 0.7  # seconds: a solver is given up after a run that takes longer
 PLOT = "results/benchmarks/work_precision.png"
-PLOTTED = ("logse ifrk8", "logse ifrk5", "logse rrk85", "logse strang", "rkstiff ETD5", "rkstiff IF45DP", "NumPy rrk85", "NumPy Strang")
+PLOTTED = (
+    "logse ifrk8",
+    "logse ifrk5",
+    "logse rrk85",
+    "logse strang",
+    "rkstiff ETD5",
+    "rkstiff IF45DP",
+    "NumPy rrk85",
+    "NumPy Strang",
+)
 
 
 def cases() -> list[Case]:
     grid = logse.Grid((-16, 16), 2048)
     found = []
     for name, alpha, velocity in (("moving Gausson", 1, 1), ("breather", 2, 0)):
-        exact = functools.partial(logse.exact.gaussian, grid, lam=-1, alpha=alpha, velocity=velocity)
+        exact = functools.partial(
+            logse.exact.gaussian, grid, lam=-1, alpha=alpha, velocity=velocity
+        )
         found.append(Case(name, grid, exact(0), 1, exact(1), (1e-2, 1e-6, 1e-10)))
     u0 = logse.exact.gaussians(grid, [{"center": -4, "velocity": 2}, {"center": 4, "velocity": -2}])
     truth = logse.solve(u0, grid, lam=-1, eps=EPS, tau=5e-5, t_end=2).u
@@ -73,7 +84,9 @@ def race(case: Case, target: float) -> tuple[str, ...]:
 
     prefixes = ("logse ifrk8", "logse", "rkstiff", "NumPy")
     names = {name for prefix in prefixes for name in family(prefix)}
-    took = interleaved({n: functools.partial(SOLVERS[n], case, reached[n]) for n in sorted(names)}, 2)
+    took = interleaved(
+        {n: functools.partial(SOLVERS[n], case, reached[n]) for n in sorted(names)}, 2
+    )
     best = [min(family(prefix), key=took.__getitem__, default="") for prefix in prefixes]
     cells = [f"{duration(took[name])} ({name.split()[1]})" if name else "gave up" for name in best]
     ratio = f"{took[best[2]] / took[best[1]]:.1f}×" if best[1] and best[2] else ""
@@ -118,7 +131,9 @@ def cold_start() -> None:
                 "rkstiff, imports only": lambda: process("import rkstiff.etd5, scipy.fft", folder),
             }
         )
-    print_table("A new process, to its first answer", list(took), [list(map(duration, took.values()))])
+    print_table(
+        "A new process, to its first answer", list(took), [list(map(duration, took.values()))]
+    )
 
 
 def main() -> None:

@@ -19,10 +19,10 @@ from rkstiff.if34 import IF34
 from rkstiff.if45dp import IF45DP
 from rkstiff.solveras import SolverConfig
 from scipy.fft import fft, ifft
-from yardstick import Yardstick
 
 import logse
 from logse.grid import ComplexArray
+from yardstick import Yardstick
 
 EPS = 1e-12
 
@@ -86,16 +86,21 @@ def numpy_rrk85(case: Case, effort: int) -> ComplexArray:
 
 
 def ours(scheme: str, case: Case, effort: int) -> ComplexArray:
-    """The whole public call, with its checks, set-up and monitoring, and with the mass conserved."""
+    """The whole public call, with checks, set-up and monitoring, and with the mass conserved."""
     tau = case.t_end / steps(effort)
-    return logse.solve(case.u0, case.grid, lam=-1, eps=EPS, scheme=scheme, tau=tau, t_end=case.t_end).u
+    return logse.solve(
+        case.u0, case.grid, lam=-1, eps=EPS, scheme=scheme, tau=tau, t_end=case.t_end
+    ).u
 
 
 OURS = ("ifrk8", "ifrk5", "rrk85", "rrk23", "strang")
 SOLVERS: dict[str, Solver] = {
     **{f"logse {key}": functools.partial(ours, key) for key in OURS},
     **{f"rkstiff {m.__name__}": functools.partial(fixed, m) for m in (ETD5, ETD4, IF4)},
-    **{f"rkstiff {m.__name__}": functools.partial(adaptive, m) for m in (ETD35, ETD34, IF34, IF45DP)},
+    **{
+        f"rkstiff {m.__name__}": functools.partial(adaptive, m)
+        for m in (ETD35, ETD34, IF34, IF45DP)
+    },
     "NumPy rrk85": numpy_rrk85,
     "NumPy Strang": numpy_strang,
 }

@@ -10,11 +10,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from timing import print_table
-
 from logse_pipeline.config.layers import read_layers
 from logse_pipeline.config.load import load_config
 from logse_pipeline.scaffold import lay_out
+from timing import print_table
 
 
 def main() -> None:
@@ -33,7 +32,9 @@ def main() -> None:
         studies = load_config(read_layers([folder / "config.yaml"])).runs
     outside = 1 - sum(stepping.values()) / processor
     row = (len(stepping), f"{wall:.0f} s", f"{processor:.0f} s", f"{outside:.0%}")
-    print_table("The whole paper", ("runs", "wall time", "processor time", "outside the steps"), [row])
+    print_table(
+        "The whole paper", ("runs", "wall time", "processor time", "outside the steps"), [row]
+    )
     times = [f"{sum(stepping[run.name] for run in runs):.0f} s" for runs in studies.values()]
     print_table("Processor time in each study's steps", list(studies), [times])
 

@@ -7,8 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
-from timing import duration, interleaved, print_table
-from yardstick import Yardstick
 
 import logse
 from logse.engine import native
@@ -18,6 +16,8 @@ from logse.loop import Integration
 from logse.regularization import Regularization
 from logse.settings import Settings
 from logse.system import System
+from timing import duration, interleaved, print_table
+from yardstick import Yardstick
 
 Shape = tuple[int, ...]
 SCHEMES = ("rrk23", "rrk85")
@@ -72,7 +72,7 @@ def against_numpy() -> None:
 
 
 def profile() -> None:
-    """Each kind of kernel alone. The nonlinear one needs real values, so it is taken as the rest."""
+    """Each kind of kernel alone. The nonlinear one depends on the values, so it is the rest."""
     names = {native.address(name): name.rstrip("0123456789") for name in KERNELS}
     groups = {"weighted_sum": "stage sums", "solve_implicit": "implicit solves"}
     groups |= dict.fromkeys(("gather", "scatter", "multiply", "multiply_conjugate"), "FFT glue")
@@ -88,7 +88,9 @@ def profile() -> None:
         took = interleaved({**tasks, "step": step_of(run)})
         shares = [took[key] / took["step"] for key in columns]
         rows.append((scheme, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares)))))
-    print_table("Where a step goes at N = 8192", ("scheme", *columns, "logarithm and the rest"), rows)
+    print_table(
+        "Where a step goes at N = 8192", ("scheme", *columns, "logarithm and the rest"), rows
+    )
 
 
 def scaling() -> None:
@@ -113,7 +115,9 @@ def memory() -> None:
 
     schemes = ("strang", "rrk23", "ifrk5", "rrk85", "ifrk8")
     shapes = ((100_000,), (1_000_000,), (100, 100, 100))
-    rows = [(" × ".join(map("{:,}".format, s)), *(arrays(s, key) for key in schemes)) for s in shapes]
+    rows = [
+        (" × ".join(map("{:,}".format, s)), *(arrays(s, key) for key in schemes)) for s in shapes
+    ]
     print_table("Peak memory, in state arrays", ("grid", *schemes), rows)
 
 

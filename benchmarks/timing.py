@@ -18,7 +18,7 @@ def interleaved(tasks: Mapping[Key, Callable[[], object]], seconds: float = 4) -
     while time.perf_counter() < stop or rounds < 7:
         rounds += 1
         for key, task in tasks.items():
-            turn = []
+            turn: list[float] = []
             while sum(turn) < 0.005:  # long enough to run from a warm cache, as a real run does
                 start = time.perf_counter()
                 task()

@@ -39,7 +39,9 @@ def residuals(matrices, weights, order):
         values = [Fraction(1)] * len(weights[0])
         for colour, below in forest:
             inner = stage_values(below)
-            sums = [sum(a * x for a, x in zip(row, inner, strict=False)) for row in matrices[colour]]
+            sums = [
+                sum(a * x for a, x in zip(row, inner, strict=False)) for row in matrices[colour]
+            ]
             values = [v * s for v, s in zip(values, sums, strict=True)]
         return values
 

@@ -76,8 +76,8 @@ def _order_claim(claim: str, rows: list[Row], swept: str, order: int, prefix: st
     """An order is an upper bound on the error, so a faster fall is no contradiction."""
     expected = f"order at least {order}"
     rule = (
-        f"Without points at the rounding floor, both the fitted order and the finest pairwise order "
-        f"of a series are at least the claimed one less {SLACK}. {SHARES}"
+        "Without points at the rounding floor, both the fitted order and the finest pairwise "
+        f"order of a series are at least the claimed one less {SLACK}. {SHARES}"
     )
     labels = [key for key in varying(rows) if key != swept]
     fits, pairwise, holds, short = [], [], [], []

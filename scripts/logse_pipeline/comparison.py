@@ -24,8 +24,8 @@ ABSOLUTE = {
 ORDER_PREFIXES = ("", "density_", "energy_", "gamma_")
 IDENTITY = ("claim", "run", "reference", "t", "window")
 TOLERANCES_IN_WORDS = (
-    f"Errors must agree with the baseline to {RELATIVE:.0%} plus {ABSOLUTE['error']:g} for rounding "
-    f"({ABSOLUTE['gamma_dev']:g} for γ), pairwise orders above the rounding floor to "
+    f"Errors must agree with the baseline to {RELATIVE:.0%} plus {ABSOLUTE['error']:g} for "
+    f"rounding ({ABSOLUTE['gamma_dev']:g} for γ), pairwise orders above the rounding floor to "
     f"{ORDER_TOLERANCE}, and verdicts exactly. Printed values must agree to every digit."
 )
 

@@ -114,7 +114,8 @@ def settings_in_words(study: Study) -> str:
             if key in study.reference_settings
             or any(getattr(run, key) != getattr(finer, key) for run, finer in cases)
         }
-        against = f" Errors are taken against a run with {describe(changed, (k for k in changed if changed[k]))}."
+        settings = describe(changed, (key for key in changed if changed[key]))
+        against = f" Errors are taken against a run with {settings or 'the same settings'}."
     return (
         f"The box is {box}, λ = {problem.lam:g}, and the final time is {problem.t_end:g}. The "
         f"initial state is {start}. Runs: {sweep}.{against}"

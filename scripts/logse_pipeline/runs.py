@@ -28,7 +28,7 @@ class Term:
 
 @dataclass(frozen=True)
 class Problem:
-    box: tuple[Vector, ...]
+    box: tuple[tuple[float, float], ...]
     lam: float
     t_end: float
     terms: tuple[Term, ...] = ()

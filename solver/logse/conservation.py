@@ -1,4 +1,4 @@
-"""Strategies that turn a step's increment d into the next state, scale · (u + γd), at time t + γh."""
+"""Strategies that turn a step's increment d into the state scale · (u + γd) at time t + γh."""
 
 import math
 import sys

@@ -63,7 +63,7 @@ def _read(path: Path, ndim: int) -> Samples:
         raise ValueError(f"it is damaged or holds more than numbers ({error})") from None
     if "snapshots" in arrays and "box" in arrays:  # a run file: go on from its last state
         sides = zip(arrays["box"], arrays["snapshots"].shape[1:], strict=True)
-        axes = [np.linspace(*side, n, endpoint=False) for side, n in sides]
+        axes = [np.linspace(left, right, n, endpoint=False) for (left, right), n in sides]
         return arrays["snapshots"][-1], dict(enumerate(axes))
     coordinates = {j: _axis(arrays.pop(name)) for j, name in enumerate("xyz") if name in arrays}
     names = [name for name in ("u0", "u") if name in arrays][:1] or list(arrays)
@@ -164,9 +164,9 @@ def _fit_axis(
         closed = _is_even(x, left, right, endpoint=True)
         if not closed and not _is_even(x, left, right, endpoint=False):
             raise ValueError(
-                f"its {count} coordinates {name} run from {x[0]:g} to {x[-1]:g}, and are not equally "
-                f"spaced points of the box [{left:g}, {right:g}) that start at its left end. "
-                "Change the box, or sample the data with endpoint=False"
+                f"its {count} coordinates {name} run from {x[0]:g} to {x[-1]:g}, and are not "
+                f"equally spaced points of the box [{left:g}, {right:g}) that start at its left "
+                "end. Change the box, or sample the data with endpoint=False"
             )
     elif wanted is not None and count != wanted:
         closed = count == wanted + 1

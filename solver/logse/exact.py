@@ -94,6 +94,6 @@ def _vectors(grid: Grid, **given: ArrayLike) -> list[list[float]]:
     for name, value in given.items():
         entries = np.ravel(np.array(value, dtype=object))
         if len(entries) not in (1, grid.ndim):
-            raise ValueError(f"{name} = {value} needs one entry for each of the {grid.ndim} axes")
+            raise ValueError(f"{name} = {value!r} needs one entry for each of the {grid.ndim} axes")
         vectors.append([checks.real(name, entry) for entry in np.resize(entries, grid.ndim)])
     return vectors

@@ -163,7 +163,8 @@ class Integration:
     # Adaptive steps
 
     def _first_step(self) -> float:
-        assert self.settings.tol and self.scheme.embedded_order
+        assert self.settings.tol
+        assert self.scheme.embedded_order
         frequency = self.monitor.energy_size / self.monitor.mass if self.monitor.mass else 0.0
         h = self.settings.tol ** (1 / (self.scheme.embedded_order + 1)) / (frequency or 1.0)
         return float(min(h, self.settings.t_end))

@@ -42,8 +42,8 @@ class Diagnostics:
             )
         if self.energy_drift > ENERGY_LIMIT:
             found["energy"] = (
-                f"the energy drifted by {self.energy_drift:.1e} (relative), a sign of time-stepping "
-                "error. Use a smaller tau or tol, or a scheme of higher order."
+                f"the energy drifted by {self.energy_drift:.1e} (relative), a sign of "
+                "time-stepping error. Use a smaller tau or tol, or a scheme of higher order."
             )
         return found
 

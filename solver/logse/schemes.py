@@ -1,5 +1,6 @@
 """The time-stepping schemes, as data. The coefficients are exact fractions in tableaux.json."""
 
+import functools
 import json
 import re
 from collections.abc import Mapping
@@ -33,8 +34,12 @@ class Tableau:
         if self.implicit and [len(row) for row in self.implicit] != list(range(1, stages + 1)):
             raise ValueError("the implicit tableau must be lower triangular")
         for weights in filter(None, (self.b, self.b_implicit, self.embedded)):
-            if len(weights) != stages or abs(sum(weights) - 1) > 1e-15:
+            if len(weights) != stages or abs(float(sum(weights)) - 1) > 1e-15:
                 raise ValueError("there must be one weight for each stage, and they must sum to 1")
+
+    @functools.cached_property
+    def nodes(self) -> tuple[float, ...]:
+        return tuple(float(sum(row)) for row in self.explicit)
 
 
 @dataclass(frozen=True)

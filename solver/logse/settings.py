@@ -1,7 +1,7 @@
 """The checked parameters of one run."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -31,8 +31,8 @@ class Settings:
     def parameters(self) -> dict[str, Any]:
         """Under the names of `solve`'s arguments."""
         law = {"regularization": self.law.name, "eps": self.law.eps, "k": self.law.k}
-        own = {k: v for k, v in asdict(self).items() if k not in ("law", "times", "max_steps")}
-        return own | law | {"t_end": self.t_end}
+        own = ("lam", "scheme", "conserve", "tau", "tol", "t_end")
+        return {name: getattr(self, name) for name in own} | law
 
 
 def checked_settings(

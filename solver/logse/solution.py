@@ -13,6 +13,7 @@ from .monitor import Diagnostics
 from .provenance import library_versions, solver_hash
 
 ARRAYS = ("times", "snapshots", "mass", "energy", "gamma", "step_sizes")
+RECORDS = ("parameters", "warnings", "solver_hash", "versions")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,13 +51,8 @@ class Solution:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a run file, atomically. `logse.load` and `numpy.load` open it."""
-        meta = {
-            "parameters": self.parameters,
-            "diagnostics": asdict(self.diagnostics),
-            "warnings": self.warnings,
-            "solver_hash": self.solver_hash,
-            "versions": self.versions,
-        }
+        meta = {name: getattr(self, name) for name in RECORDS}
+        meta["diagnostics"] = asdict(self.diagnostics)
         arrays = {name: getattr(self, name) for name in ARRAYS}
         archive.write(path, "run", meta, {"box": np.array(self.grid.box), **arrays})
 
@@ -92,11 +88,11 @@ def load(path: str | os.PathLike[str]) -> Solution:
     meta, arrays = archive.read(path, "run")
     if "failure" in meta:
         raise SolverError(meta["failure"])
+    stored = meta | arrays
     try:
         return Solution(
             grid=Grid(arrays["box"], arrays["snapshots"].shape[1:]),
-            **{name: arrays[name] for name in ARRAYS},
-            **{name: meta[name] for name in ("parameters", "warnings", "solver_hash", "versions")},
+            **{name: stored[name] for name in (*ARRAYS, *RECORDS)},
             diagnostics=Diagnostics(**meta["diagnostics"]),
         )
     except KeyError as missing:

@@ -13,6 +13,7 @@ from .schemes import Row, Scheme
 from .system import System
 
 Terms = Iterable[tuple[Fraction, Operand]]
+STORE_PHASES_UP_TO = 4096  # points: beyond the cache, computing a phase is as quick as reading it
 
 
 class Stepper(abc.ABC):
@@ -24,17 +25,24 @@ class Stepper(abc.ABC):
         self.error = Scalars(3)  # first: the squared norm of the embedded error estimate
         self._gamma_scale = Scalars(2)
         self._zero = system.team.scratch(system.fourier.spectral.size)
+        self._phases: dict[float, Field] = {}  # by fraction of the step
         sums = reduce("products", system.fourier.spectral, self.products, system.u, self.d)
         self.program = system.program([*self.describe(), *sums])
         update = system.spectral("advance", system.u, self.d, self._gamma_scale.argument)
         self._update = system.program([update])
+        self._new_phases = system.program(
+            system.spectral("phase", phase, system.xi2, self.h.argument, constants(fraction))
+            for fraction, phase in self._phases.items()
+        )
 
     @abc.abstractmethod
     def describe(self) -> Iterator[Operation]:
         """The operations that compute d."""
 
     def step(self, h: float) -> None:
-        self.h.values[0] = h
+        if h != self.h.values[0]:
+            self.h.values[0] = h
+            self._new_phases.run()
         self.program.run()
 
     def advance(self, gamma: float, scale: float) -> None:
@@ -63,10 +71,17 @@ class Stepper(abc.ABC):
             yield from self.combine(fourier.stage, None, terms)
             yield from reduce("products", fourier.spectral, self.error, *[fourier.stage] * 2)
 
-    def propagate(self, target: Operand, fraction: float, phase: Operand) -> Operation:
-        """target ← exp(fraction · h iΔ) target."""
-        arguments = (self.system.xi2, self.h.argument, constants(fraction))
-        return self.system.spectral("propagate", target, phase, *arguments)
+    def propagate(
+        self, target: Operand, fraction: float, room: Operand
+    ) -> tuple[Operation, Operand]:
+        """target ← exp(fraction · h iΔ) target; also returns that factor, perhaps in `room`."""
+        system = self.system
+        if self.adaptive or system.grid.size > STORE_PHASES_UP_TO:
+            arguments = (system.xi2, self.h.argument, constants(fraction))
+            return system.spectral("propagate", target, room, *arguments), room
+        if fraction not in self._phases:
+            self._phases[fraction] = system.new_field()
+        return system.spectral("multiply", target, self._phases[fraction]), self._phases[fraction]
 
 
 class Imex(Stepper):
@@ -116,17 +131,17 @@ class IntegratingFactor(Stepper):
         system, tableau = self.system, self.scheme.tableau
         assert tableau
         u, stage = system.u, system.fourier.stage
-        phase = self.d  # free until the last stage is done
         rates: list[Operand] = [system.new_field() for _ in tableau.b]
         yield from system.nonlinear_rate(rates[0], u)
-        for row, rate in zip(tableau.explicit[1:], rates[1:], strict=True):
+        for row, node, rate in list(zip(tableau.explicit, tableau.nodes, rates, strict=True))[1:]:
             yield from self.combine(stage, u, zip(row, rates, strict=False))
-            yield self.propagate(stage, float(sum(row)), phase)
+            forwards, phase = self.propagate(stage, node, room=self.d)  # d is not needed yet
+            yield forwards
             yield from system.nonlinear_rate(rate, stage)
             yield system.spectral("multiply_conjugate", rate, phase)
         yield from self.estimate_error(rates)
         yield from self.combine(self.d, u, zip(tableau.b, rates, strict=True))
-        yield self.propagate(self.d, 1, stage)
+        yield self.propagate(self.d, 1, room=stage)[0]
         yield system.spectral("subtract", self.d, u)
 
 
@@ -137,12 +152,12 @@ class Splitting(Stepper):
         system, fourier = self.system, self.system.fourier
         before = 1 / self.scheme.order
         yield system.spectral("copy", self.d, system.u)
-        yield self.propagate(self.d, before, fourier.stage)
+        yield self.propagate(self.d, before, room=fourier.stage)[0]
         yield from fourier.to_space(self.d)
         yield system.nonlinearity.flow(self.h.argument, system.lam, 1 / system.grid.size)
         yield from fourier.from_space(self.d)
         if before < 1:
-            yield self.propagate(self.d, 1 - before, fourier.stage)
+            yield self.propagate(self.d, 1 - before, room=fourier.stage)[0]
         yield system.spectral("subtract", self.d, system.u)
 
 

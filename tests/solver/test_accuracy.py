@@ -76,7 +76,8 @@ def test_moving_gausson(grid, v):
 
 @pytest.mark.parametrize("lam", [-1, 1])
 @pytest.mark.parametrize(
-    ("grid", "alpha"), [(Grid((-24, 24), 256), 2), (Grid([(-20, 20), (-18, 18)], (192, 160)), [2, 1])]
+    ("grid", "alpha"),
+    [(Grid((-24, 24), 256), 2), (Grid([(-20, 20), (-18, 18)], (192, 160)), [2, 1])],
 )
 def test_gaussian_for_both_signs(grid, alpha, lam):
     u0 = exact.gaussian(grid, lam=lam, alpha=alpha)

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from scipy.fft import fftn, ifftn
-from yardstick import Yardstick, f
 
 import logse
 from logse.regularization import Regularization
 from logse.steppers import stepper_for
 from logse.system import System
+from yardstick import Yardstick, f
 
 # Odd, prime, folded (from 4096) with a ragged last block, and two and three unequal axes
 SHAPES = [(2,), (37,), (64,), (1030,), (4096,), (4099,), (6000,), (24, 35), (7, 128), (10, 9, 12)]
@@ -65,7 +65,9 @@ def test_relaxation_coefficients(scheme):
     np.testing.assert_allclose(solution.u, ifftn(v), rtol=0, atol=1e-13)
 
 
-@pytest.mark.parametrize("law", [("energy", 0.3, 2), ("energy", 0.3, 5), ("amplitude", 0.3, 2), ("density", 0.3, 2)])
+@pytest.mark.parametrize(
+    "law", [("energy", 0.3, 2), ("energy", 0.3, 5), ("amplitude", 0.3, 2), ("density", 0.3, 2)]
+)
 def test_each_energy_is_the_integral_of_its_nonlinearity(law):
     from scipy.integrate import quad
 
@@ -75,7 +77,9 @@ def test_each_energy_is_the_integral_of_its_nonlinearity(law):
         points = [eps**2] if rho > eps**2 else None
         density = quad(f, 0, rho, (eps, k, name), epsabs=1e-14, epsrel=1e-13, points=points)[0]
         options = {"regularization": name, "eps": eps, "k": k}
-        solution = logse.solve(lambda x, r=rho: r**0.5, grid, lam=3, tau=1e-3, t_end=1e-3, **options)
+        solution = logse.solve(
+            lambda x, r=rho: r**0.5, grid, lam=3, tau=1e-3, t_end=1e-3, **options
+        )
         assert solution.energy[0] == pytest.approx(3 * 2 * density, rel=1e-10)
         gap = Regularization(*law).density_gap(np.array([rho]))[0]
         assert gap == pytest.approx(rho * np.log(rho) - rho - density, rel=1e-9, abs=1e-14)

@@ -47,7 +47,9 @@ def test_bad_initial_values(u0, message):
         solve(u0, GRID, **GOOD)
 
 
-@pytest.mark.parametrize("arguments", [((1, 1), 8), ((0, 1), 1), ((0, 1), 8.5), ([(0, 1)] * 2, (8,))])
+@pytest.mark.parametrize(
+    "arguments", [((1, 1), 8), ((0, 1), 1), ((0, 1), 8.5), ([(0, 1)] * 2, (8,))]
+)
 def test_bad_grids(arguments):
     with pytest.raises(ValueError, match=r"box|points"):
         Grid(*arguments)

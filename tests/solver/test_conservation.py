@@ -29,7 +29,12 @@ def test_the_collision_keeps_its_mass_only_with_relaxation():
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"scheme": "rrk85"}, {"scheme": "ifrk8", "tau": 0.01}, {"scheme": "rrk74", "tau": None, "tol": 1e-7}],
+    [
+        {},
+        {"scheme": "rrk85"},
+        {"scheme": "ifrk8", "tau": 0.01},
+        {"scheme": "rrk74", "tau": None, "tol": 1e-7},
+    ],
     ids=str,
 )
 def test_the_collision_keeps_mass_and_energy(options):
@@ -39,7 +44,9 @@ def test_the_collision_keeps_mass_and_energy(options):
 
 @pytest.mark.parametrize("scheme", ["rrk23", "rrk85", "ifrk8"])
 def test_a_static_gausson_has_no_energy_root_and_stays_correct(scheme):
-    solution = solve(GAUSSON, GRID, lam=-1, scheme=scheme, conserve="mass+energy", tau=2e-3, t_end=1)
+    solution = solve(
+        GAUSSON, GRID, lam=-1, scheme=scheme, conserve="mass+energy", tau=2e-3, t_end=1
+    )
     assert GRID.norm(solution.u - GAUSSON * np.exp(-1j)) < 1e-7
     assert drift(solution.mass) < 1e-14
     assert solution.diagnostics.unrelaxed_steps == len(solution.gamma)
@@ -70,7 +77,9 @@ def test_zeros_give_no_nan(regularization, eps, step):
     options = {"lam": -1, "t_end": 0.01, "regularization": regularization, "eps": eps, **step}
     for conserve in ("mass", "mass+energy"):
         assert not solve(0 * GAUSSON, GRID, conserve=conserve, **options).snapshots.any()
-        solution = solve(np.where(abs(GRID.x) < 7, GRID.x * GAUSSON, 0), GRID, conserve=conserve, **options)
+        solution = solve(
+            np.where(abs(GRID.x) < 7, GRID.x * GAUSSON, 0), GRID, conserve=conserve, **options
+        )
         assert drift(solution.mass) < 1e-13
         assert drift(solution.energy) < 1e-4
 

@@ -13,7 +13,9 @@ V = np.exp(-((PLANE.mesh[0] - 1) ** 2) / 9 - PLANE.mesh[1] ** 2 / 4 + 0.3j * PLA
 
 
 def lines(layout, header="", x=X, u=U):
-    return header + "".join(layout.format(x=a, re=b.real, im=b.imag) for a, b in zip(x, u, strict=True))
+    return header + "".join(
+        layout.format(x=a, re=b.real, im=b.imag) for a, b in zip(x, u, strict=True)
+    )
 
 
 def read(path, grid=GRID):

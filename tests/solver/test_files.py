@@ -43,7 +43,9 @@ def test_a_stored_file_of_format_1_opens():
     assert solution.parameters["scheme"] == "ifrk8"
 
 
-@pytest.mark.parametrize("damage", [lambda b: b[:-40], lambda b: b"", lambda b: b[:4000] + b"??" + b[4002:]])
+@pytest.mark.parametrize(
+    "damage", [lambda b: b[:-40], lambda b: b"", lambda b: b[:4000] + b"??" + b[4002:]]
+)
 def test_a_damaged_run_file_is_named(tmp_path, damage):
     logse.solve(U0, GRID, **RUN).save(path := tmp_path / "run.npz")
     path.write_bytes(damage(path.read_bytes()))
@@ -85,7 +87,9 @@ def resume(folder, u0=U0, **options):
 
 
 @pytest.mark.parametrize(
-    "change", [{}, {"conserve": "mass+energy"}, {"scheme": "ifrk8", "tau": None, "tol": 1e-9}], ids=str
+    "change",
+    [{}, {"conserve": "mass+energy"}, {"scheme": "ifrk8", "tau": None, "tol": 1e-9}],
+    ids=str,
 )
 def test_a_resumed_run_has_the_bits_of_an_unbroken_one(tmp_path, change):
     interrupt(tmp_path, **RUN | change)
@@ -115,7 +119,9 @@ def test_processes_that_start_together_on_a_cold_cache_agree(tmp_path):
 
     def start(cache):
         environment = os.environ | {"LOGSE_CACHE_DIR": str(cache)}
-        return subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE)
+        return subprocess.Popen(
+            [sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE
+        )
 
     (tmp_path / "file").touch()
     jobs = [start(cache) for cache in [tmp_path / "cache"] * 3 + [tmp_path / "file" / "unwritable"]]

@@ -3,11 +3,11 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from order_conditions import residuals, trees
 
 import logse
 from logse import SCHEMES
 from logse.schemes import _from_json, scheme_key
+from order_conditions import residuals, trees
 
 STORED = json.loads(Path(logse.__file__).with_name("tableaux.json").read_text())
 # The published fractions approximate irrational numbers to about these many digits.

@@ -148,8 +148,8 @@ def _data_shape(problem: Problem, shapes: list[Shape], where: str) -> Shape:
         return own
     if (own in shapes) == (shorter in shapes):
         raise ConfigError(
-            f"{problem.path} has no coordinates, so its last point may be the right end of the box. "
-            f"If it is, give {where}N: {'x'.join(map(str, shorter))}; if not, N: "
+            f"{problem.path} has no coordinates, so its last point may be the right end of the "
+            f"box. If it is, give {where}N: {'x'.join(map(str, shorter))}; if not, N: "
             f"{'x'.join(map(str, own))}. In a sweep, include that one"
         )
     return own if own in shapes else shorter

@@ -41,7 +41,7 @@ def draw_series(
         size = max(5.5 - 0.7 * index, 3.4)
         axes.plot(shown[x], shown[y], label=label, markersize=size, **style.line(index))
         if len(floor := shown[shown[f"{prefix}at_floor"] == 1]):
-            ring = {"marker": "o", "markersize": 10, "mfc": "none", "mec": "0.1", "mew": 0.6}
+            ring: Any = {"marker": "o", "markersize": 10, "mfc": "none", "mec": "0.1", "mew": 0.6}
             axes.plot(floor[x], floor[y], ls="none", label="at the rounding floor", **ring)
     if not ((table[y] > 0) & (table[x] > 0)).any():
         axes.set(xlim=(0.1, 1), ylim=(0.1, 1))
@@ -66,10 +66,10 @@ def slope_guide(axes: Axes, table: Table, x: str, y: str, slope: int, drop: floa
     low, high = np.log([shown[x].min(), shown[x].max()])
     ends = np.exp([low + 0.25 * (high - low), low + 0.6 * (high - low)])
     lowest = shown.groupby(x)[y].min()
-    samples = np.linspace(*np.log(ends), 9)
+    samples = np.linspace(np.log(ends[0]), np.log(ends[1]), 9)
     curve = np.interp(samples, np.log(lowest.index), np.log(lowest))
     heights = np.exp((curve - slope * samples).min()) * ends**slope / drop
     axes.plot(ends, heights, color=style.GUIDE, linewidth=0.7)
     middle = (float(np.sqrt(ends.prod())), float(np.sqrt(heights.prod())))
-    text = {"color": style.GUIDE, "fontsize": 8, "va": "top", "textcoords": "offset points"}
-    axes.annotate(f"slope {slope}", middle, (2, -1), **text)  # type: ignore[arg-type]
+    text: Any = {"color": style.GUIDE, "fontsize": 8, "va": "top", "textcoords": "offset points"}
+    axes.annotate(f"slope {slope}", middle, (2, -1), **text)

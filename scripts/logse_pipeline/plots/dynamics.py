@@ -29,7 +29,7 @@ def draw(table: convergence.Table) -> Figure:
 
 def draw_run(solution: logse.Solution, table: convergence.Table) -> Figure:
     heights = (2.9 if solution.grid.ndim == 1 else 1.9, 2.3)
-    figure = Figure(figsize=(style.WIDTH, sum(heights)), layout="constrained")
+    figure: Any = Figure(figsize=(style.WIDTH, sum(heights)), layout="constrained")
     top, bottom = figure.subfigures(2, height_ratios=heights)
     used = state.draw_states(top, solution)
     keys = convergence.varying(table)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
 
 import logse
 from logse.grid import ComplexArray, RealArray
@@ -15,8 +14,8 @@ from . import style
 MOMENTS = 4
 
 
-def draw_states(figure: Figure | SubFigure, solution: logse.Solution) -> int:
-    """Fills the figure with one row of panels, and returns their number."""
+def draw_states(figure: Any, solution: logse.Solution) -> int:
+    """Fills a figure or subfigure with one row of panels, and returns their number."""
     chosen = np.unique(np.linspace(0, len(solution.times) - 1, MOMENTS).round().astype(int))
     if solution.grid.ndim > 1:
         _planes(figure, solution, list(chosen))

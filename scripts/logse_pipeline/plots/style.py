@@ -106,7 +106,7 @@ def number(value: Any) -> str:
 
 def legend(figure: Any, axes: list[Axes], longest: int = 24) -> None:
     """One legend under all panels."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

@@ -1,4 +1,4 @@
-"""Fig. 4.3: the error against the step size, with a panel for each scheme if more than it varies."""
+"""Fig. 4.3: the error against the step size, with a panel for each scheme if more varies."""
 
 from matplotlib.figure import Figure
 

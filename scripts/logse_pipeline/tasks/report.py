@@ -22,7 +22,7 @@ from ..study import Study
 def run(spec: dict[str, Any]) -> None:
     source = Path(spec["source"])
     write_text(outputs.FACTS, json.dumps(_facts(spec), indent=1, ensure_ascii=False))
-    pdf = typst.compile(
+    pdf = typst.compile(  # type: ignore[type-var]
         (source / "paper.typ").read_bytes(),  # as bytes, since it need not lie in the work folder
         root=os.path.dirname(outputs.FACTS),
         ignore_system_fonts=True,

@@ -29,7 +29,7 @@ def run(spec: dict[str, Any]) -> None:
     if mismatches:
         raise PipelineError(
             "\n".join([f"verify found {len(mismatches)} mismatches:", *mismatches[:LONGEST_LIST]])
-            + "\nFind the cause. If the new values are the right ones, `make baseline` records them."
+            + "\nFind the cause. If the new values are right, `make baseline` records them."
         )
     write_csv(VERIFICATION, [_row(*key, result) for key, result in results.items()])
 

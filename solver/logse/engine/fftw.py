@@ -14,22 +14,30 @@ ESTIMATE = 64  # a measured plan would change the rounding from one run to the n
 
 
 def transform(
-    partition: Partition, length: int, sign: int, source: Operand, target: Operand
+    partition: Partition,
+    length: int,
+    sign: int,
+    source: Operand,
+    target: Operand,
+    gaps: tuple[int, int] = (0, 0),
 ) -> Operation:
-    """Unnormalized FFTs of the contiguous lines in each block; the source is left as it was."""
-    plan = _plan(length, max(partition.size // length, 1), sign)
+    """Unnormalized FFTs of the lines in each block; the source is left as it was.
+
+    `gaps` are the unused places after each line, in the source and in the target.
+    """
+    plan = _plan(length, max(partition.size // length, 1), sign, gaps)
     execute = ctypes.cast(_library().fftw_execute_dft, ctypes.c_void_p).value
     assert execute is not None
     return Operation(execute, partition, (plan, source, target))
 
 
 @functools.cache
-def _plan(length: int, lines: int, sign: int) -> int:
-    source, target = field(length * lines), field(length * lines)
+def _plan(length: int, lines: int, sign: int, gaps: tuple[int, int]) -> int:
+    source, target = (field((length + gap) * lines) for gap in gaps)
     plan = _library().fftw_plan_many_dft(
         *(1, ctypes.byref(ctypes.c_int(length)), lines),
-        *(ctypes.c_void_p(source.address), None, 1, length),
-        *(ctypes.c_void_p(target.address), None, 1, length),
+        *(ctypes.c_void_p(source.address), None, 1, length + gaps[0]),
+        *(ctypes.c_void_p(target.address), None, 1, length + gaps[1]),
         *(sign, ESTIMATE),
     )
     if not plan:

@@ -24,11 +24,12 @@ from .program import (
     Partition,
     Team,
     field,
-    pointwise,
+    whole,
 )
 
 BLOCK = 512  # points: a few complex blocks fit the first-level cache together
 TILE_WIDTH = 16  # columns: rows of a tile are then several cache lines long
+ROW_PADDING = 4  # points: without it, all rows of a tile would share a few sets of the cache
 FOLD_FROM = 4096  # points: below this, one call of FFTW is faster
 
 
@@ -78,10 +79,14 @@ class Tiled(Fourier):
         largest = max(tile.size for tile in self._tiles)
         self.stage = team.scratch(self.spectral.size)
         self.values, self._lines = team.scratch(largest), team.scratch(largest)
-        self._work = field(points)
+        self._gap = ROW_PADDING if len(shape) == 2 and shape[1] % 32 == 0 else 0
+        self._padded_block = rows * (shape[-1] + self._gap)
+        self._work = self._by_blocks(field(self.spectral.blocks * self._padded_block))
 
     def to_space(self, spectrum: Operand) -> list[Operation]:
-        rows = transform(self.spectral, self.shape[-1], BACKWARD, spectrum, self._work)
+        rows = transform(
+            self.spectral, self.shape[-1], BACKWARD, spectrum, self._work, (0, self._gap)
+        )
         return [
             rows._replace(transforms=1),
             *self._twiddle(BACKWARD),
@@ -91,7 +96,9 @@ class Tiled(Fourier):
         ]
 
     def from_space(self, spectrum: Operand) -> list[Operation]:
-        rows = transform(self.spectral, self.shape[-1], FORWARD, self._work, spectrum)
+        rows = transform(
+            self.spectral, self.shape[-1], FORWARD, self._work, spectrum, (self._gap, 0)
+        )
         return [
             transform(self.physical, self.shape[0], FORWARD, self.values, self._lines),
             self._move("scatter", 0, self._lines),
@@ -99,6 +106,9 @@ class Tiled(Fourier):
             *self._twiddle(FORWARD),
             rows._replace(transforms=1),
         ]
+
+    def _by_blocks(self, padded: Field) -> Argument:
+        return whole(padded.array, step=self._padded_block * padded.array.itemsize)
 
     def _middle_axes(self, sign: int) -> list[Operation]:
         operations = []
@@ -112,8 +122,8 @@ class Tiled(Fourier):
 
     def _move(self, kernel: str, axis: int, lines: Operand) -> Operation:
         tile, length = self._tiles[axis], self.shape[axis]
-        grid = Argument(self._work.address, owner=self._work)
-        layout = (length, math.prod(self.shape[axis + 1 :]), tile.size // length)
+        grid = self._work._replace(step=0)
+        layout = (length, math.prod(self.shape[axis + 1 :]) + self._gap, tile.size // length)
         return Operation(native.address(kernel), tile, (lines, grid, BLOCK_INDEX, *layout))
 
     def _twiddle(self, sign: int) -> list[Operation]:
@@ -126,16 +136,17 @@ class Folded(Tiled):
 
     def _twiddle(self, sign: int) -> list[Operation]:
         kernel = "multiply" if sign == FORWARD else "multiply_conjugate"
-        return [pointwise(kernel, self.spectral, self._work, self._factors)]
+        arguments = (self._padded_block, self._work, self._factors)
+        return [Operation(native.address(kernel), self.spectral, arguments)]
 
     @functools.cached_property
-    def _factors(self) -> Field:
+    def _factors(self) -> Argument:
         points = self.spectral.points
-        turns = np.outer(*map(np.arange, self.shape)).ravel()
+        turns = np.outer(np.arange(self.shape[0]), np.arange(self.shape[1] + self._gap)).ravel()
         turns[turns > points // 2] -= points  # small angles round less
-        factors = field(points)
+        factors = field(turns.size)
         np.exp(turns * (-2j * np.pi / points), out=factors.array)
-        return factors
+        return self._by_blocks(factors)
 
 
 def _divisor(number: int, limit: int) -> int:

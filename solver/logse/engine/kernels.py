@@ -5,6 +5,7 @@ compiled copy is cached.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from .lanes import (
     Complex,
@@ -21,6 +22,7 @@ from .lanes import (
     count,
     if_any_above,
     places,
+    while_below,
 )
 from .program import TERMS_PER_PASS, WORDS
 from .vecmath import cis, log
@@ -74,7 +76,9 @@ def advance(n: Int, u: Doubles, d: Doubles, gamma_scale: Doubles) -> None:
 
 
 @kernel
-def solve_implicit(n: Int, stage: Complexes, g: Complexes, xi2: Reals, h: Doubles, a: Doubles) -> None:
+def solve_implicit(
+    n: Int, stage: Complexes, g: Complexes, xi2: Reals, h: Doubles, a: Doubles
+) -> None:
     """stage ← (1 - h a iΔ)⁻¹ stage, and g = iΔ stage."""
     ha = h[0] * a[0]
     for i in places(n, registers=1):
@@ -93,11 +97,19 @@ def laplacian(n: Int, g: Complexes, u: Complexes, xi2: Reals) -> None:
 
 
 @kernel
-def propagate(n: Int, u: Complexes, phase: Complexes, xi2: Reals, h: Doubles, c: Doubles) -> None:
-    """u ← exp(c h iΔ) u; the factor is kept in `phase`."""
+def phase(n: Int, out: Complexes, xi2: Reals, h: Doubles, c: Doubles) -> None:
+    """out = exp(c h iΔ)."""
     time = -c[0] * h[0]
     for i in places(n):
-        phase[i] = factor = cis(time * xi2[i])
+        out[i] = cis(time * xi2[i])
+
+
+@kernel
+def propagate(n: Int, u: Complexes, kept: Complexes, xi2: Reals, h: Doubles, c: Doubles) -> None:
+    """u ← exp(c h iΔ) u; the factor is also stored in `kept`."""
+    time = -c[0] * h[0]
+    for i in places(n):
+        kept[i] = factor = cis(time * xi2[i])
         u[i] *= factor
 
 
@@ -217,12 +229,12 @@ def weighted_products(n: Int, sums: Doubles, u: Complexes, d: Complexes, weight:
 
 
 @kernel
-def add_blocks(out: Doubles, partial: Doubles, blocks: Int) -> None:
+def add_blocks(out: Doubles, sums: Doubles, blocks: Int) -> None:
     """Compensated, since a large grid has thousands of blocks."""
     for j in range(3):
         total, lost = Variable(), Variable()
         for block in count(0, blocks):
-            term = partial[3 * block + j] - lost.get()
+            term = sums[3 * block + j] - lost.get()
             new = total.get() + term
             lost.set((new - total.get()) - term)
             total.set(new)
@@ -251,19 +263,40 @@ def gather(lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, 
 
 
 @kernel
-def scatter(lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, width: Int) -> None:
+def scatter(
+    lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, width: Int
+) -> None:
     for in_lines, in_grid in _tile(block, length, stride, width):
         grid[in_grid] = lines[in_lines]
 
 
+# The interpreter of `program.Program` tables
+
+
+def _run_blocks(table: Words, sweep: Int, start: Int, stop: Int) -> None:
+    """Argument j of a call is base_j + block · step_j + last · tail_j."""
+    blocks, first, end = (table[1 + 3 * sweep + j] for j in range(3))
+    for block in count(start, stop):
+        last = blocks.equals(block + 1)
+        for at in count(first, end, 1 + 3 * WORDS):
+            rules = ([table[at + 3 * j + part] for part in (1, 2, 3)] for j in range(WORDS))
+            call(table[at], [base + block * step + last * tail for base, step, tail in rules])
+
+
 @kernel
-def run_table(table: Words) -> None:
-    """Runs a `program.Program`. Argument j of a call is base_j + block · step_j + last · tail_j."""
-    size = 1 + 3 * WORDS
+def run_alone(table: Words) -> None:
     for sweep in count(0, table[0]):
-        start, stop, final, first, end = (table[1 + 5 * sweep + j] for j in range(5))
-        for block in count(start, stop):
-            last = block.equals(final)
-            for at in count(first, end, size):
-                rules = ([table[at + 3 * j + part] for part in (1, 2, 3)] for j in range(WORDS))
-                call(table[at], [base + block * step + last * tail for base, step, tail in rules])
+        _run_blocks(table, sweep, sweep * 0, table[1 + 3 * sweep])
+
+
+@kernel
+def run_together(table: Words, counters: Words, portions: Int, give_way: Int) -> None:
+    """Each thread takes the next portion of blocks when it is free, so a slow one delays nobody."""
+    for sweep in count(0, table[0]):
+        blocks, taken, done = table[1 + 3 * sweep], 2 * sweep, 2 * sweep + 1
+        size = blocks // portions + 1
+        for start in while_below(partial(counters.add_atomically, taken, size), blocks):
+            _run_blocks(table, sweep, start, (start + size).at_most(blocks))
+            counters.add_atomically(done, (blocks - start).at_most(size))
+        for _ in while_below(partial(counters.add_atomically, done, 0), blocks):
+            call(give_way, [])

@@ -43,6 +43,10 @@ class Int:
     def equals(self, other: "Int") -> "Int":
         return Int(Code.builder.zext(Code.builder.icmp_signed("==", self.value, other.value), WORD))
 
+    def at_most(self, bound: "Int") -> "Int":
+        below = Code.builder.icmp_signed("<", self.value, bound.value)
+        return Int(Code.builder.select(below, self.value, bound.value))
+
     def as_real(self) -> "Real":
         """The same bits."""
         return Real(Code.builder.bitcast(self.value, ir.VectorType(DOUBLE, self.value.type.count)))
@@ -80,7 +84,9 @@ class Real:
         """One of LLVM's own functions: fabs, rint or sqrt."""
         kind, module = self.value.type, Code.builder.module
         name = f"llvm.{function}.v{kind.count}f64"
-        callee = module.globals.get(name) or ir.Function(module, ir.FunctionType(kind, [kind]), name)
+        callee = module.globals.get(name) or ir.Function(
+            module, ir.FunctionType(kind, [kind]), name
+        )
         return Real(Code.builder.call(callee, [self.value]))
 
     def bits(self) -> Int:
@@ -127,6 +133,20 @@ def count(start: Int | int, stop: Int, step: int = 1) -> Iterator[Int]:
     builder.position_at_end(body)
     yield Int(index)
     index.add_incoming(builder.add(index, WORD(step)), builder.block)
+    builder.branch(test)
+    builder.position_at_end(after)
+
+
+def while_below(produce: Callable[[], Int], bound: Int) -> Iterator[Int]:
+    """A compiled loop that takes values from `produce` until one reaches the bound."""
+    builder = Code.builder
+    test, body, after = (builder.append_basic_block() for _ in range(3))
+    builder.branch(test)
+    builder.position_at_end(test)
+    value = produce()
+    builder.cbranch(builder.icmp_signed("<", value.value, bound.value), body, after)
+    builder.position_at_end(body)
+    yield value
     builder.branch(test)
     builder.position_at_end(after)
 
@@ -236,6 +256,11 @@ class Words:
 
     def __getitem__(self, at: Int | int) -> Int:
         return Int(Code.builder.load(Code.builder.gep(self._start, [_word(at)])))
+
+    def add_atomically(self, at: Int, amount: Int | int) -> Int:
+        """Returns the value before. What a thread wrote earlier is visible to the next caller."""
+        place = Code.builder.gep(self._start, [at.value])
+        return Int(Code.builder.atomic_rmw("add", place, _word(amount), "acq_rel"))
 
 
 def call(address: Int, arguments: list[Int]) -> None:

@@ -8,6 +8,8 @@ The blocks do not depend on the number of threads, so neither do the results.
 import ctypes
 import functools
 import itertools
+import sys
+from array import array
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import native
 
+PORTIONS = 16  # into which a sweep is cut, for each thread
 TERMS_PER_PASS = 4  # of a weighted sum
 WORDS = 5 + TERMS_PER_PASS  # every call passes this many; a kernel ignores the spare ones
 
@@ -83,28 +86,27 @@ def field(points: int, dtype: DTypeLike = complex) -> Field:
     """A zeroed array that starts on a cache line."""
     size = points * np.dtype(dtype).itemsize
     raw = np.zeros(size + 8192, np.uint8)
-    origin = raw.ctypes.data
+    origin = _address(raw)
     # Arrays that start at the same place in a page would compete for the same cache sets.
     start = -origin % 4096 + next(_placement) * 320 % 4096
     return Field(raw[start : start + size].view(dtype), origin + start)
 
 
-def whole(array: NDArray[Any], step: int = 0) -> Argument:
+def whole(values: Any, step: int = 0) -> Argument:
     """The same array for every block, or moved on by `step` bytes for each."""
-    return Argument(array.ctypes.data, step, owner=array)
+    return Argument(_address(values), step, owner=values)
 
 
 def constants(*values: float) -> Argument:
-    return whole(np.array(values, float))
+    return whole(array("d", values))
 
 
 class Scalars:
     """Numbers that Python sets between runs of a program, or reads after one."""
 
     def __init__(self, count: int) -> None:
-        array = np.zeros(count)
-        self.values: Any = memoryview(array.data)  # indexes faster than an array
-        self.argument = whole(array)
+        self.values = array("d", [0] * count)
+        self.argument = whole(self.values)
 
 
 def reduce(kernel: str, partition: Partition, result: Scalars, *fields: Operand) -> list[Operation]:
@@ -139,51 +141,64 @@ class Program:
         self.operations = list(operations)
         self.transforms = sum(operation.transforms for operation in self.operations)
         self._team = team
-        self._tables: list[NDArray[np.int64]] = []
         sweeps = [list(run) for _, run in itertools.groupby(self.operations, lambda o: o.partition)]
+        self._tables = [_table(sweeps, thread) for thread in range(team.threads)]
+        self._counters = np.zeros(2 * len(sweeps), np.int64)
+        addresses = [ctypes.c_void_p(_address(table)) for table in self._tables]
         self.run: Callable[[], None]
-        if team.threads == 1:
-            self.run = self._task(sweeps, 0, 1)
+        if team.threads == 1 or not sweeps:
+            self.run = functools.partial(_function("run_alone", 1), addresses[0])
         else:
-            shares = [self._share(sweep) for sweep in sweeps]
-            self.run = functools.partial(_run_together, shares, team.pool)
-
-    def _share(self, sweep: list[Operation]) -> list[Callable[[], None]]:
-        threads = min(self._team.threads, sweep[0].partition.blocks)
-        return [self._task([sweep], thread, threads) for thread in range(threads)]
-
-    def _task(self, sweeps: list[list[Operation]], thread: int, threads: int) -> Callable[[], None]:
-        """One thread's part of the sweeps, as a table for the kernel `run_table`."""
-        heads, words = [len(sweeps)], []
-        offset = 1 + 5 * len(sweeps)  # the calls follow the five words that describe each sweep
-        for sweep in sweeps:
-            blocks, size = sweep[0].partition.blocks, sweep[0].partition.size
-            first, stop = blocks * thread // threads, blocks * (thread + 1) // threads
-            heads += (first, stop, blocks - 1, offset + len(words))
-            for operation in sweep:
-                words.append(operation.function)
-                for item in operation.arguments:
-                    if isinstance(item, Field):
-                        words += (item.address, size * item.array.itemsize, 0)
-                    elif isinstance(item, Argument):
-                        words += (item.base + thread * item.per_thread, item.step, item.tail)
-                    else:
-                        words += (item, 0, 0)
-                words += (0, 0, 0) * (WORDS - len(operation.arguments))
-            heads.append(offset + len(words))
-        table = np.array(heads + words, np.int64)
-        self._tables.append(table)
-        return functools.partial(_interpreter(), ctypes.c_void_p(table.ctypes.data))
+            shared = (_address(self._counters), PORTIONS * team.threads, _give_way())
+            tasks = [functools.partial(_function("run_together", 4), a, *shared) for a in addresses]
+            self.run = functools.partial(_run_together, tasks, self._counters, team.pool)
 
 
-def _run_together(shares: list[list[Callable[[], None]]], pool: ThreadPoolExecutor) -> None:
-    for own, *others in shares:
-        running = [pool.submit(task) for task in others]
-        own()
-        for task in running:
-            task.result()
+def _table(sweeps: list[list[Operation]], thread: int) -> NDArray[np.int64]:
+    """The number of sweeps; for each its blocks and where its calls start and end; the calls."""
+    heads = [len(sweeps)]
+    calls: list[int] = []
+    offset = 1 + 3 * len(sweeps)
+    for sweep in sweeps:
+        size = sweep[0].partition.size
+        heads += (sweep[0].partition.blocks, offset + len(calls))
+        for operation in sweep:
+            calls.append(operation.function)
+            for item in operation.arguments:
+                if isinstance(item, Field):
+                    calls += (item.address, size * item.array.itemsize, 0)
+                elif isinstance(item, Argument):
+                    calls += (item.base + thread * item.per_thread, item.step, item.tail)
+                else:
+                    calls += (item, 0, 0)
+            calls += (0, 0, 0) * (WORDS - len(operation.arguments))
+        heads.append(offset + len(calls))
+    return np.frombuffer(array("q", heads + calls), np.int64)
+
+
+def _run_together(
+    tasks: Sequence[Callable[[], None]], counters: NDArray[np.int64], pool: ThreadPoolExecutor
+) -> None:
+    counters[:] = 0
+    running = [pool.submit(task) for task in tasks[1:]]
+    tasks[0]()
+    for task in running:
+        task.result()
 
 
 @functools.cache
-def _interpreter() -> Any:
-    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(native.address("run_table"))
+def _function(kernel: str, words: int) -> Any:
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * words)(native.address(kernel))
+
+
+@functools.cache
+def _give_way() -> int | None:
+    """The system's call by which a waiting thread offers its core to another."""
+    if sys.platform == "win32":
+        return ctypes.cast(ctypes.windll.kernel32.SwitchToThread, ctypes.c_void_p).value
+    return ctypes.cast(ctypes.CDLL(None).sched_yield, ctypes.c_void_p).value
+
+
+def _address(values: Any) -> int:
+    """Several times quicker than `values.ctypes.data`, which a short run would notice."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(values))

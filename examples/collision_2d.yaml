@@ -1,0 +1,19 @@
+# Two Gaussons meet off centre. A second run on a finer grid estimates the error.
+#     snakemake --cores 8 --configfile examples/collision_2d.yaml collision_2d
+studies:
+  collision_2d:
+    kind: dynamics
+    problem:
+      box: [[-20, 20], [-15, 15]]
+      lam: -1
+      t_end: 3
+      initial:
+        type: gaussians
+        terms:
+          - {center: [-4, 1], velocity: [1.25, 0]}
+          - {center: [4, -1], velocity: [-1.25, 0]}
+    scheme: rrk74
+    N: 256x192
+    tau: 0.01
+    snapshots: 31
+    refine: true

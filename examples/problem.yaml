@@ -1,0 +1,13 @@
+# One simulation, without Snakemake:
+#     logse run examples/problem.yaml --gif
+box: [-30, 30]
+lam: -1
+t_end: 8
+initial:
+  type: gaussians
+  terms:
+    - {center: -2}
+    - {center: 2}
+N: 1024
+scheme: rrk74
+tol: 1e-7
