@@ -4,16 +4,16 @@ studies:
   collision_2d:
     kind: dynamics
     problem:
-      box: [[-20, 20], [-15, 15]]
+      box: [[-18, 18], [-12, 12]]
       lam: -1
-      t_end: 3
+      t_end: 2.1
       initial:
         type: gaussians
         terms:
-          - {center: [-4, 1], velocity: [1.25, 0]}
-          - {center: [4, -1], velocity: [-1.25, 0]}
+          - {center: [-4, 1], velocity: [2, 0]}
+          - {center: [4, -1], velocity: [-2, 0]}
     scheme: rrk74
     N: 256x192
     tau: 0.01
-    snapshots: 31
+    snapshots: 22
     refine: true

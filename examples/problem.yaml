@@ -2,7 +2,7 @@
 #     logse run examples/problem.yaml --gif
 box: [-30, 30]
 lam: -1
-t_end: 8
+t_end: 5
 initial:
   type: gaussians
   terms:

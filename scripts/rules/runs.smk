@@ -5,10 +5,10 @@ rule solve:
         "results/runs/{run}.npz",
     log:
         "results/logs/runs/{run}.log",
+    priority: lambda wildcards: PLAN.priority(wildcards.run)
     group:
         lambda wildcards: "short" if PLAN.is_short(wildcards.run) else None
     threads: lambda wildcards: PLAN.threads(wildcards.run)
-    priority: lambda wildcards: PLAN.priority(wildcards.run)
     resources:
         mem_mb=lambda wildcards, attempt: attempt * PLAN.run_megabytes(wildcards.run),
         runtime=lambda wildcards, attempt: attempt * PLAN.run_minutes(wildcards.run),

@@ -42,7 +42,7 @@ def draw_series(
         axes.plot(shown[x], shown[y], label=label, markersize=size, **style.line(index))
         if len(floor := shown[shown[f"{prefix}at_floor"] == 1]):
             ring: Any = {"marker": "o", "markersize": 10, "mfc": "none", "mec": "0.1", "mew": 0.6}
-            axes.plot(floor[x], floor[y], ls="none", label="at the rounding floor", **ring)
+            axes.plot(floor[x], floor[y], ls="none", label=style.FLOOR, **ring)
     if not ((table[y] > 0) & (table[x] > 0)).any():
         axes.set(xlim=(0.1, 1), ylim=(0.1, 1))
         axes.text(0.5, 0.5, "no positive value", ha="center", transform=axes.transAxes)

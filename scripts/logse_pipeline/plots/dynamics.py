@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 import logse
 
@@ -54,7 +55,8 @@ def _history(axes: Axes, table: convergence.Table, keys: list[str], column: str)
         values = np.maximum(later[column], LOWEST)
         axes.plot(later["t"], values, label=label, linewidth=0.9, **marks, **style.line(index))
     axes.set(yscale="log", xlabel="$t$", ylabel=HISTORIES[column][1], xlim=(0, table["t"].max()))
-    low, high = axes.get_ylim()
-    if high < 30 * low:  # label whole decades
-        axes.set_ylim(low / 6, high * 6)
+    low, high = np.log10(axes.get_ylim())
+    if high - low < 2:  # or there would be no two decades to label
+        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
+    axes.yaxis.set_minor_formatter(NullFormatter())
     axes.grid(color="0.92", linewidth=0.5)

@@ -17,6 +17,7 @@ COLOURS = [sns.color_palette("colorblind")[j] for j in (0, 3, 2, 4, 1, 9, 5, 7)]
 MARKERS = "os^Dv<>PX"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 COLOURMAP = "mako_r"  # ordered in lightness
+FLOOR = "at the rounding floor"
 GUIDE = "0.35"
 SYMBOLS = {"eps": r"\varepsilon", "tau": r"\tau", "tol": r"\mathrm{tol}", "k": "k", "N": "N"}
 WORDS = {
@@ -110,6 +111,8 @@ def legend(figure: Any, axes: list[Axes], longest: int = 24) -> None:
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
+    if FLOOR in entries:
+        entries[FLOOR] = entries.pop(FLOOR)  # after the series
     if 0 < len(entries) <= longest:
         widest = max(len(text) - 10 * text.count("\\") - 2 * text.count("$") for text in entries)
         fitting = max(1, int(figure.figure.get_figwidth() * 19 / (max(widest, 6) + 11)))

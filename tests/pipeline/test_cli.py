@@ -1,0 +1,83 @@
+import json
+import os
+import subprocess
+import sys
+import tomllib
+from dataclasses import asdict
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+import logse
+from logse_pipeline.cli import main
+from logse_pipeline.config.load import load_simulation
+from logse_pipeline.scaffold import WORKFLOW
+from workspace import ROOT
+
+PROBLEM = "box: {box}\nlam: -1\nt_end: 0.2\ninitial: gausson\nN: {n}\ntau: 0.05\nsnapshots: 3\n"
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("ndim", [1, 2, 3])
+def test_run_writes_a_run_file_a_picture_and_an_animation(ndim):
+    Path("my problem.yaml").write_text(PROBLEM.format(box=[[-7, 7]] * ndim, n=32))
+    assert main(["run", "my problem.yaml", "--gif"]) == 0
+    solution = logse.load("my problem.run.npz")
+    assert solution.grid.norm(solution.u - logse.exact.gausson(solution.grid, 0.2, lam=-1)) < 1e-8
+    with Image.open("my problem.run.gif") as gif, Image.open("my problem.run.png") as png:
+        assert (gif.n_frames, png.width) == (3, 1950)
+    assert len(os.listdir()) == 4
+
+
+def test_the_example_runs_without_a_warning(capsys):
+    assert main(["run", str(ROOT / "examples/problem.yaml"), "-o", "out/x"]) == 0
+    assert logse.load("out/x.npz").t == 5
+    assert "warning" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PROBLEM.format(box=[-7, 7], n=[32, 64]), "N has several values"),
+        (PROBLEM.format(box=[-7, 7], n=512) + "scheme: rrk4\nconserve: mass+energy", "broke down"),
+        ("studies: {}", "holds studies"),
+        ("", "box is missing"),
+    ],
+)
+def test_run_explains_a_mistake(capsys, text, message):
+    Path("p.yaml").write_text(text)
+    assert main(["run", "p.yaml"]) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_init_never_overwrites(capsys):
+    Path("work").mkdir()
+    Path("work/config.yaml").write_text("mine")
+    assert main(["init", "work"]) == 1
+    assert "work/config.yaml" in capsys.readouterr().err
+    assert [path.read_text() for path in Path("work").iterdir()] == ["mine"]
+    Path("work/config.yaml").rename("work/notes")
+    assert main(["init", "work"]) == main(["init", "work"]) == 0
+    assert Path("work/Snakefile").read_bytes() == (ROOT / "Snakefile").read_bytes()
+
+
+def test_the_wheel_holds_what_init_lays_out():
+    build = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["hatch"]["build"]
+    assert list(build["targets"]["wheel"]["force-include"]) == list(WORKFLOW)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_job_starts_the_threads_that_it_asked_for(threads):
+    Path("p.yaml").write_text(PROBLEM.format(box=[[-7, 7]] * 2, n=384))
+    spec = json.dumps({"run": asdict(load_simulation("p.yaml")[0]), "code": "", "max_steps": None})
+    arguments = ["solve", spec, "log", "checkpoints", str(threads), "60"]
+    job, most = subprocess.Popen([sys.executable, ROOT / "scripts/job.py", *arguments]), 0
+    while job.poll() is None:
+        most = max(most, len(os.listdir(f"/proc/{job.pid}/task")))
+    assert (job.returncode, most) == (0, threads)

@@ -1,0 +1,181 @@
+import json
+import random
+
+import jsonschema
+import numpy as np
+import pytest
+import yaml
+
+from logse_pipeline.config import models
+from logse_pipeline.config.command_line import split
+from logse_pipeline.config.expressions import number
+from logse_pipeline.config.layers import read_layers
+from logse_pipeline.config.load import load_config
+from logse_pipeline.errors import ConfigError
+from workspace import MINE, ROOT
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text=MINE, *entries):
+        (tmp_path / "mine.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
+        return load_config(read_layers([ROOT / "config.yaml", tmp_path / "mine.yaml"], entries))
+
+    return load
+
+
+def names(config):
+    return [run.name for run in config.runs["mine"]]
+
+
+@pytest.mark.parametrize(
+    ("old", "spellings"),
+    [
+        ("[0.02, 0.01]", ["1e-5", "1.0e-5", "0.00001", '"1E-5"', "[1e-5]", "10^-5", "1/100000"]),
+        ("[0.02, 0.01]", ["5/16", "0.3125"]),
+        ("[0.02, 0.01]", ["2^-3", "0.125", "2**-3", "2^(−3)"]),
+        ("[0.02, 0.01]", ["0.1*3", "0.3"]),
+        ("[0.02, 0.01]", ["[0.02, 0.01]", "[0.01, 0.02, 1e-2]", "[0.02,0.01]"]),
+        ("rrk23", ["rrk23", "RRK(2,3)", "[RRK(2,3)]", '["RRK(2, 3)", rrk23]']),
+        ("96", ["96", "[96]", "96.0", "096", "3*2^5"]),
+        ("[-10, 10]", ["[-10, 10]", "[-10,10]", "[[-1e1, 10.0]]"]),
+        ("{type: gaussian, alpha: 2}", ["gausson", "{type: gaussian, alpha: 1, center: -0.0}"]),
+    ],
+)
+def test_spellings_of_the_same_runs(load, old, spellings):
+    first, *others = (names(load(MINE.replace(old, spelling))) for spelling in spellings)
+    assert all(other == first for other in others)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_files_from_windows(load, encoding):
+    assert names(load(f"{MINE}# é\n".replace("\n", "\r\n").encode(encoding))) == names(load())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("tau:", "tua:", r"studies.mine has the unknown key 'tua'.*Did you mean 'tau'"),
+        ("studies", "study", r"unknown key 'study'.*Did you mean 'studies'"),
+        ("rrk23", "rrk58", r"studies.mine.scheme = rrk58 .*Did you mean 'rrk"),
+        ("temporal", "temporel", r"kind = temporel .*Did you mean 'temporal'"),
+        ("0.01]", "-0.01]", r"studies.mine.tau = -0.01 must be greater than 0"),
+        ("0.01]", "nan]", r"tau = nan is not a number"),
+        ("[0.02, 0.01]", "0,01", r"tau = 0,01 has a comma.*Write 0.01"),
+        ("[0.02, 0.01]", "[0,02, 0,01]", r"line 7: studies.mine.tau holds 0,02"),
+        ("[0.02, 0.01]", "[2,5e-3]", r"holds 2,5e-3"),
+        ("t_end: 1,", "t_end: 1,5,", r"problem.t_end holds 1,5"),
+        ("[-10, 10]", "[-10,5, 10,5]", r"box holds -10,5"),
+        ("[0.02, 0.01]", "[]", r"tau = \[\] is empty"),
+        ("[0.02, 0.01]", "__import__('os').getpid()", "is not a number"),
+        ("[0.02, 0.01]", "9^9^9^9", "too large"),
+        ("[0.02, 0.01]", "1/0", "divides by zero"),
+        ("N: 96", "N: 96.5", r"N = 96.5 must be a whole number"),
+        ("N: 96", "N: 96x96", r"has 2 entries, but the box has 1 axis"),
+        ("N: 96", "k: 2", r"studies.mine.N is missing"),
+        ("N: 96", "N: 96\n    tol: 1e-6", r"either studies.mine.tau"),
+        ("N: 96", "N: 96\n    refine: true", r"only goes with kind: dynamics"),
+        ("N: 96", "N: 96\n    N: 96", r"studies.mine.N is duplicated, on lines 6 and 7"),
+        ("rrk23", "lie\n    conserve: mass+energy", r"lie cannot be combined"),
+        ("lam: -1, ", "", r"studies.mine.problem.lam is missing"),
+        ("[-10, 10]", "[10, -10]", r"left end below its right end"),
+        ("gaussian,", "gausson,", r"initial.alpha does not go with type: gausson"),
+        ("gaussian, alpha: 2", "file, path: none.txt", r"cannot read \S*none.txt"),
+        ("mine:", "my study:", r"such as my_study"),
+        ("mine:", "claims:", r"that name is taken"),
+        ("mine:", "Temporal:", r"that name is taken"),
+        ("N: 96", "N: 1e9", r"N = 1000000000 needs about 1,000,000,000 grid points.*limits.points"),
+        ("N: 96", "N: 1e300", r"limits.points"),
+        ("0.01]", "1e-12]", r"about 1e\+12 steps.*limits.steps"),
+        ("temporal", "dynamics\n    snapshots: 1e9", r"limits.snapshots"),
+        ("N: 96", f"N: {list(range(2, 999))}\n    k: {list(range(2, 999))}", r"limits.runs"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_mistakes_name_the_key_the_value_and_the_fix(load, old, new, message):
+    with pytest.raises(ConfigError, match=message):
+        load(MINE.replace(old, new))
+
+
+def test_a_limit_can_be_raised(load):
+    assert len(names(load(MINE.replace("0.01]", "1e-9]"), "limits={steps: 1e10}"))) == 2
+
+
+def test_a_flat_list_of_counts_in_2d_is_ambiguous(load):
+    text = MINE.replace("[-10, 10]", "[[-10, 10], [-8, 8]]")
+    with pytest.raises(ConfigError, match="Write 128x96 for one"):
+        load(text.replace("N: 96", "N: [128, 96]"))
+    assert load(text.replace("N: 96", "N: [[128, 96]]")).runs["mine"][0].N == (128, 96)
+
+
+def test_overrides_merge_and_tol_displaces_tau(load):
+    study = load(MINE, "studies={mine: {tol: 1e-6, scheme: rrk64, problem: {t_end: 2}}}").studies[
+        "mine"
+    ]
+    assert (study.sweep["tau"], study.sweep["tol"], study.sweep["N"]) == (
+        (None,),
+        (1e-6,),
+        ((96,),),
+    )
+    assert (study.problem.t_end, study.problem.lam) == (2, -1)
+
+
+def test_the_papers_studies_share_their_references(load):
+    runs = [run for study in load("").runs.values() for run in study]
+    fine = [run for run in runs if (run.N, run.tau) == ((8192,), 1e-5)]
+    assert (len(fine), len(set(fine))) == (17, 15)
+
+
+def test_a_file_that_may_include_the_right_end_is_not_guessed_at(load, tmp_path):
+    np.save(tmp_path / "u.npy", np.exp(-((np.linspace(-10, 10, 97) - 3) ** 2) / 2))
+    text = MINE.replace("gaussian, alpha: 2", "file, path: u.npy")
+    run = load(text).runs["mine"][0]
+    assert run.problem.initial_values(run.grid) == pytest.approx(
+        np.exp(-((run.grid.x - 3) ** 2) / 2)
+    )
+    with pytest.raises(ConfigError, match="may be the right end"):
+        load(text.replace("    N: 96\n", ""))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_mangled_configs_load_or_raise_a_config_error(load, seed):
+    rng, refused = random.Random(seed), 0
+    base = MINE + "    reference: {N: 128}\nlimits: {runs: 900}\n"
+    pieces = [*"[]{}:,-&*\n 0", "null", "[[1]]", "{a: 1}", "1e400", "true", "? ", "<<: ", "1e-320"]
+    for _ in range(40):
+        at = rng.randrange(len(base))
+        try:
+            load(base[:at] + rng.choice(pieces) + base[at + rng.randrange(12) :])
+        except ConfigError:
+            refused += 1
+    assert refused > 20
+
+
+def test_numbers_survive_printing():
+    rng = random.Random(0)
+    for value in (rng.uniform(-1, 1) * 10 ** rng.randint(-300, 300) for _ in range(300)):
+        assert number(repr(value)) == value
+
+
+def test_the_committed_schema_is_current_and_fits_the_configs():
+    schema = json.loads((ROOT / "config.schema.json").read_bytes())
+    assert schema == models.json_schema(), "run `logse schema > config.schema.json`"
+    for path in [*ROOT.glob("config*.yaml"), *ROOT.glob("examples/*.yaml")]:
+        own = models.json_schema(models.Simulation) if path.stem == "problem" else schema
+        jsonschema.validate(yaml.safe_load(path.read_bytes()), own)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(yaml.safe_load(MINE.replace("tau", "tua")), schema)
+
+
+def test_targets_are_told_from_config_arguments():
+    kept, taken = split(
+        ["--cores", "8", "--configfile", "a", "b.yml", "mine", "-n", "--config", "x=1", "fig4_1"]
+    )
+    assert [word for word in kept if word != "--keep-going"] == [
+        "--cores",
+        "8",
+        "mine",
+        "-n",
+        "fig4_1",
+    ]
+    assert taken == {"files": ["a", "b.yml"], "entries": ["x=1"]}

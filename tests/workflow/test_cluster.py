@@ -1,0 +1,69 @@
+"""Both profiles on a real Slurm. Run as root: .ci/with-slurm .venv/bin/python -m pytest -m slurm"""
+
+import re
+import subprocess
+
+import pytest
+
+from logse_pipeline import cost
+from logse_pipeline.config.layers import read_layers
+from logse_pipeline.config.load import load_config
+from workspace import SMALL, Workspace
+
+pytestmark = pytest.mark.slurm
+LONG_FROM = 0.5  # seconds: makes a few of the small config's runs count as long
+
+
+def scheduler_jobs():
+    listing = subprocess.check_output(["scontrol", "--oneliner", "show", "jobs"], text=True)
+    fields = (dict(re.findall(r"(\w+)=(\S*)", line)) for line in listing.splitlines())
+    return {job["JobId"]: job for job in fields if "JobId" in job}
+
+
+def submit(workspace, profile, *arguments):
+    """With cold caches, no display, and a home in which nothing can be written, even by root."""
+    for name in ("LOGSE_CACHE_DIR", "DISPLAY", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
+        workspace.environment.pop(name, None)
+    workspace.environment |= {"HOME": "/proc/none", "XDG_CACHE_HOME": str(workspace / "login")}
+    before = scheduler_jobs()
+    workspace.run("--profile", f"profiles/{profile}", *arguments, timeout=1500)
+    return [job for key, job in scheduler_jobs().items() if key not in before]
+
+
+def request(job):
+    hours, minutes, _ = map(int, job["TimeLimit"].split(":"))
+    return int(job["MinMemoryNode"].removesuffix("M")), 60 * hours + minutes, int(job["NumCPUs"])
+
+
+@pytest.mark.parametrize("profile", ["slurm", "cluster-generic"])
+def test_the_small_config_on_a_cluster(built, tmp_path, profile):
+    workspace, entry = Workspace(tmp_path / "work"), f"execution.short_run_seconds={LONG_FROM}"
+    submitted = submit(workspace, profile, *SMALL, "--config", entry)
+    assert workspace.outputs() == built.outputs()
+    assert {job["JobState"] for job in submitted} <= {"COMPLETED", "COMPLETING"}
+
+    config = load_config(read_layers([workspace / "config.yaml", workspace / "config.small.yaml"]))
+    runs = {run for study in config.runs.values() for run in study}
+    long = [run for run in runs if cost.seconds(run) >= LONG_FROM]
+    assert 0 < len(long) < len(runs) - 24
+    groups = len(submitted) - len(long) - 8  # four tables and four figures
+    assert 1 <= groups <= (len(runs) - len(long)) / 8
+    requests = list(map(request, submitted))
+    for run in long:
+        assert (cost.megabytes(run), cost.minutes_to_request(cost.seconds(run)), 1) in requests
+    assert max(memory for memory, _, _ in requests) > 2 * cost.BASE_MB  # two of a group at a time
+
+
+def test_a_retry_asks_for_more_and_a_large_grid_for_its_threads(tmp_path):
+    workspace = Workspace(tmp_path / "work")
+    fail_once = 'if not os.path.exists("tried"):\n    os.mkdir("tried")\n    sys.exit(1)\n'
+    workspace.edit("scripts/job.py", "if __name__", f"{fail_once}if __name__")
+    entries = (
+        "studies.collision_2d={refine: false, tau: 0.05}",
+        "execution.short_run_seconds=1e-3",
+    )
+    target = "results/tables/collision_2d.csv"
+    arguments = ("--configfile", "examples/collision_2d.yaml", "--config", *entries, target)
+    submitted = sorted(submit(workspace, "slurm", *arguments), key=lambda job: int(job["JobId"]))
+    (memory, minutes, cpus), second = map(request, submitted[:2])
+    assert (cpus, second) == (2, (2 * memory, 2 * minutes, 2))

@@ -1,0 +1,112 @@
+import contextlib
+import os
+import re
+import signal
+import time
+
+import numpy as np
+import pytest
+
+from workspace import MINE, Workspace, jobs
+
+ARGUMENTS = ("--configfile", "mine.yaml", "mine")
+# A long run with frequent checkpoints, beside a short one
+LONG = MINE.replace("[0.02, 0.01]", "[0.01, 4e-6]") + "execution: {checkpoint_seconds: 0.1}\n"
+
+
+def wait_for(condition, process):
+    while not condition():
+        assert process.poll() is None, process.stdout.read()
+        time.sleep(0.02)
+
+
+def found(workspace, pattern):
+    return list(workspace.folder.glob(pattern))
+
+
+def recover(workspace):
+    """What `make resume` does."""
+    workspace.run("--unlock", *ARGUMENTS)
+    workspace.run(*ARGUMENTS)
+
+
+def test_after_sigkill_a_run_goes_on_to_the_same_bits(fresh, tmp_path):
+    (fresh / "mine.yaml").write_text(LONG)
+    process = fresh.start(*ARGUMENTS, start_new_session=True)
+    wait_for(lambda: found(fresh, "results/checkpoints/*tau4e-06*/*.checkpoint.npz"), process)
+    wait_for(lambda: found(fresh, "results/runs/*tau0.01*.npz"), process)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    (short,) = found(fresh, "results/runs/*.npz")
+    inode = short.stat().st_ino
+    os.link(short, tmp_path / "keeps the inode in use")
+
+    recover(fresh)
+    (log,) = found(fresh, "results/logs/runs/*tau4e-06*")
+    assert re.search(r"resumed from a checkpoint(.|\n)*100%  t = 1 of 1", log.read_text())
+    assert short.stat().st_ino == inode
+    assert not found(fresh, "results/checkpoints/*")
+    unbroken = Workspace(tmp_path / "unbroken")
+    unbroken.mine(LONG)
+    assert unbroken.outputs() == fresh.outputs()
+    for path in found(unbroken, "results/runs/*.npz"):
+        assert path.read_bytes() == (fresh / "results/runs" / path.name).read_bytes()
+
+
+def test_a_run_that_outlives_snakemake_is_not_done_again(fresh):
+    (fresh / "mine.yaml").write_text(LONG)
+    process = fresh.start(*ARGUMENTS)
+    wait_for(lambda: found(fresh, "results/checkpoints/*tau4e-06*/*.checkpoint.npz"), process)
+    process.kill()
+    process.communicate()  # returns when the orphaned job has ended too
+    recover(fresh)
+    (log,) = found(fresh, "results/logs/runs/*tau4e-06*")
+    assert log.read_text() == "taking over the result of an earlier attempt\n"
+
+
+@pytest.mark.parametrize(
+    "moment", ["results/stamps/*", "results/logs/mine.table.log", "results/logs/*.figure.log"]
+)
+def test_sigkill_at_other_moments(fresh, moment):
+    (fresh / "mine.yaml").write_text(MINE)
+    process = fresh.start(*ARGUMENTS, start_new_session=True)
+    wait_for(lambda: found(fresh, moment), process)
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    recover(fresh)
+    assert fresh.table("mine").order[1] == pytest.approx(3, abs=0.2)
+    assert fresh.planned(*ARGUMENTS) == {}
+
+
+def test_a_damaged_or_foreign_run_file_is_named(fresh):
+    fresh.mine()
+    damaged, foreign = found(fresh, "results/runs/*.npz")
+    damaged.write_bytes(damaged.read_bytes()[:900])
+    with np.load(foreign) as stored:
+        meta = re.sub(r'(?<="solver_hash": ")\w+', "older", str(stored["meta"]))
+        arrays = dict(stored) | {"meta": meta}
+    np.savez(foreign, **arrays)
+    output = fresh.mine(succeeds=False)
+    assert f"{damaged.name} is damaged" in output
+    assert f"{foreign.name} was made by other solver code" in output
+    assert not (fresh / "results/tables/mine.csv").exists()
+    damaged.unlink()
+    foreign.unlink()
+    assert jobs(fresh.mine())["solve"] == 2
+
+
+def test_a_run_that_blows_up_is_reported_and_costs_no_other(fresh):
+    output = fresh.mine(
+        MINE.replace("rrk23", "rrk4").replace("0.02, 0.01", "0.1, 0.01, 0.005"), succeeds=False
+    )
+    last_words = output[output.rindex("logse error") :]
+    assert re.search(
+        r"scheme = rrk4.*N = 96, τ = 0.1: .* broke down at t = .*smaller tau", last_words
+    )
+    assert "Traceback" not in output
+    table = fresh.table("mine")
+    assert table.warnings[0] == "failed"
+    assert np.isnan(table.error[0])
+    assert table.order[2] == pytest.approx(4, abs=0.2)
+    assert (fresh / "results/figures/mine.png").exists()

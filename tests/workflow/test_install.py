@@ -1,0 +1,39 @@
+"""Installs into new environments, outside the checkout. Needs a package index: pytest -m install"""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from workspace import ROOT, SMALL
+
+pytestmark = pytest.mark.install
+
+
+def call(*command, **options):
+    subprocess.run(list(map(str, command)), check=True, **options)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git", "environment.yml"])
+def test_an_installed_copy_lays_out_and_runs_the_workflow(built, tmp_path, route):
+    call(sys.executable, "-m", "venv", tmp_path / "env")
+    programs, pins = tmp_path / "env/bin", ("-c", ROOT / "constraints.txt")
+    install = (programs / "pip", "install", "--quiet")
+    if route == "wheel":
+        call(programs / "pip", "wheel", "--quiet", "--no-deps", "-w", tmp_path, ROOT)
+        call(*install, *pins, *tmp_path.glob("logse-*.whl"))
+    elif route == "git":
+        call(*install, *pins, f"git+{ROOT.as_uri()}")
+    else:  # conda writes the pip section to a file beside environment.yml, and hands that to pip
+        call("git", "clone", "--quiet", ROOT, clone := tmp_path / "clone")
+        lines = yaml.safe_load((clone / route).read_text())["dependencies"][-1]["pip"]
+        (clone / "from-conda.txt").write_text("\n".join(lines))
+        call(*install, "-r", "from-conda.txt", cwd=clone)
+    call(programs / "logse", "init", work := tmp_path / "my work", cwd=tmp_path)
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    call(programs / "snakemake", "--cores", "8", *SMALL, cwd=work, env=environment)
+    assert all((work / name).read_bytes() == data for name, data in built.outputs().items())
+    shutil.rmtree(tmp_path / "env")

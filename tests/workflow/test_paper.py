@@ -1,0 +1,114 @@
+import json
+import re
+
+import pypdf
+import pytest
+
+from workspace import SMALL
+
+COLUMNS = {
+    "regularization": "k eps error density_error energy_error order density_order energy_order",
+    "temporal": "scheme k eps tau error order gamma_dev gamma_order",
+    "spatial": "scheme N error order",
+    "dynamics": "N conserve t mass_error energy_error",
+    "claims": "claim expected measured verdict",
+}
+
+
+def report_text(workspace):
+    pages = pypdf.PdfReader(workspace / "paper/paper.pdf").pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+@pytest.mark.parametrize("name", COLUMNS)
+def test_tables_have_their_columns(built, name):
+    assert set(COLUMNS[name].split()) <= set(built.table(name).columns)
+
+
+def test_table_4_1_has_the_printed_digits(built):
+    table = built.table("spatial")
+    assert [f"{e:.2e}" for e in table.error] == [
+        "2.54e-01",
+        "1.38e-01",
+        "5.59e-02",
+        "1.66e-02",
+        "3.73e-03",
+    ]
+    assert [f"{p:.2f}" for p in table.order] == ["nan", "3.95", "6.77", "10.30", "14.17"]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "expected"),  # from a separate NumPy solver: errors at two steps, and max|γ - 1|
+    [
+        ("rrk12", (1.086e-4, 2.715e-5, 2.930e-5)),
+        ("rrk23", (2.326e-6, 2.922e-7, 4.462e-5)),
+        ("rrk64", (1.584e-9, 9.880e-11, 9.366e-10)),
+        ("rrk85", (7.81e-11, 2.44e-12, 1.758e-10)),
+    ],
+)
+def test_temporal_values(built, scheme, expected):
+    rows = built.table("temporal").set_index(["scheme", "tau"]).loc[scheme]
+    measured = (rows.error[0.0125], rows.error[0.00625], rows.gamma_dev[0.0125])
+    assert measured == pytest.approx(expected, rel=0.02, abs=0)
+
+
+def test_the_collision(built):
+    end = built.table("dynamics").query("t == 15").set_index(["conserve", "N"])
+    assert end.relative_error["mass", 256] == pytest.approx(0.17, rel=0.03)
+    assert end.window_mass["mass", 512] == pytest.approx(0.115, rel=0.02)
+    assert end.mass_drift["mass"].max() < 1e-13 < 1e-5 < end.mass_error["none"].min()
+
+
+def test_the_run_ends_with_verdicts_and_places(built):
+    ending = built.printed[built.printed.index("The paper's claims") :]
+    assert re.search(r"qualified +Colliding Gaussons", ending)
+    assert "paper/paper.pdf" in ending
+    verified = built.table("verification").query("against == 'baseline/small'")
+    assert len(verified) == 5
+    assert (verified.rows_compared == verified.rows).all()
+
+
+def test_the_report_holds_the_verdicts_and_admits_other_settings(built):
+    verdicts, text = list(built.table("claims").verdict), report_text(built)
+    assert f"confirm {verdicts.count('confirmed')}, qualify {verdicts.count('qualified')}" in text
+    assert "settings of this build differ" in text
+    assert all(f"Figure {number}:" in text for number in range(1, 5))
+
+
+def test_a_second_run_does_nothing(built):
+    assert built.planned(*SMALL) == {}
+
+
+def test_two_fresh_runs_give_the_same_bytes_on_one_core_and_eight(built, fresh):
+    fresh.run(*SMALL, cores=1)
+    ours, theirs = built.outputs(), fresh.outputs()
+    assert len(ours) == 20
+    assert [name for name in ours if ours[name] != theirs[name]] == []
+
+
+def test_each_figure_and_table_is_a_target(copy):
+    for path in [*copy.folder.glob("paper/figures/*"), *copy.folder.glob("paper/tables/*")]:
+        path.unlink()
+    targets = [f"fig4_{number}" for number in range(1, 5)]
+    assert set(copy.planned(*SMALL, *targets)) == {*targets, *(f"{t}.figure" for t in targets)}
+    assert set(copy.planned(*SMALL, "table4_1")) == {"table4_1", "spatial.tex"}
+
+
+def test_snakemakes_own_report_has_captions(copy):
+    copy.run(*SMALL, "--report", "report.html")
+    assert "relaxation coefficient" in (copy / "report.html").read_text("utf-8")
+
+
+def test_verify_fails_on_a_mismatch(copy):
+    copy.edit("results/baseline/small/spatial.csv", ",0.2537", ",0.2637")
+    output = copy.run(*SMALL, "verify", succeeds=False)
+    assert re.search(r"error of gausson_rrk23_mass_N12\S+ is 0.2537\d+, not 0.2637", output)
+
+
+def test_own_parameters_are_no_mismatch_and_change_the_report(copy):
+    changes = ("problems={paper_collision: {t_end: 1}}", "studies={regularization: {k: 2}}")
+    copy.run(*SMALL, "--config", *changes, "studies.temporal=null")
+    claims = copy.table("claims").set_index("claim")
+    assert claims.measured.filter(regex="Colliding|larger k|RRK").str.contains("not tested").all()
+    assert "mass is left" not in report_text(copy)
+    assert "fig4_3" not in json.loads((copy / "paper/facts.json").read_bytes())["figures"]

@@ -1,0 +1,81 @@
+"""Never stale, never wasteful."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from workspace import MINE, SMALL, jobs
+
+
+def all_runs(workspace):
+    return len(list(workspace.folder.glob("results/runs/*.npz")))
+
+
+@pytest.mark.parametrize("keep_metadata", [True, False])
+@pytest.mark.parametrize("source", ["solver/logse/engine/kernels.py", "solver/logse/tableaux.json"])
+def test_an_edit_to_the_solver_reruns_the_solves(copy, source, keep_metadata):
+    if not keep_metadata:
+        shutil.rmtree(copy / ".snakemake")
+    copy.append(source, "\n")
+    assert copy.planned(*SMALL)["solve"] == all_runs(copy)
+
+
+def test_touching_the_sources_reruns_nothing(copy):
+    for path in [*copy.folder.glob("solver/**/*.py"), *copy.folder.glob("scripts/**/*.py")]:
+        path.touch()
+    assert copy.planned(*SMALL) == {}
+
+
+def test_an_edit_to_a_plot_reruns_that_plot_and_the_report(copy):
+    before = copy.outputs()
+    copy.edit("scripts/logse_pipeline/plots/gamma.py", "height=2.2", "height=2.3")
+    assert set(jobs(copy.run(*SMALL))) == {"fig4_2.figure", "paper", "all"}
+    changed = {name for name, content in copy.outputs().items() if content != before[name]}
+    assert changed == {"paper/figures/fig4_2.pdf", "paper/figures/fig4_2.png", "paper/paper.pdf"}
+
+
+def test_an_edit_to_shared_code_reaches_all_that_import_it(copy):
+    copy.append("scripts/logse_pipeline/plots/style.py")
+    assert set(copy.planned(*SMALL)) == {"paper", "all", *(f"fig4_{n}.figure" for n in range(1, 5))}
+
+
+def test_one_more_tau_runs_only_the_new_jobs(copy):
+    copy.edit("config.small.yaml", "tau: [0.025,", "tau: [0.02, 0.025,")
+    planned = copy.planned(*SMALL)
+    assert (planned["solve"], planned["table"]) == (4, 1)
+
+
+def test_one_tau_less_rebuilds_the_table_even_without_metadata(copy):
+    shutil.rmtree(copy / ".snakemake")
+    copy.edit("config.small.yaml", "tau: [0.025,", "tau: [")
+    assert "solve" not in jobs(copy.run(*SMALL, "results/tables/temporal.csv"))
+    assert sorted(set(copy.table("temporal").tau)) == [0.00625, 0.0125]
+
+
+def test_other_spellings_and_limits_rerun_nothing(copy):
+    respelt = 'studies={temporal: {tau: [1/160, "2.5E-2", 0.1*2^-3, 0.025], k: [2]}}'
+    schemes = "studies.temporal.scheme=[RRK(8,5), rrk12, RK(2,3), rrk64]"
+    running = ("execution={checkpoint_seconds: 5}", "limits={steps: 1e9}")
+    assert copy.planned(*SMALL, "--config", respelt, schemes, *running) == {}
+
+
+def test_a_changed_data_file_reruns_its_runs(fresh):
+    x = np.linspace(-10, 10, 96, endpoint=False)
+    text = MINE.replace(
+        "{type: gaussian, alpha: 2}", "{type: file, path: \"données $(x); 'u'.txt\"}"
+    )
+    path = fresh / "données $(x); 'u'.txt"
+    np.savetxt(path, np.c_[x, np.exp(-(x**2))])
+    fresh.mine(text)
+    assert fresh.table("mine").order[1] == pytest.approx(3, abs=0.2)
+    path.touch()
+    assert fresh.planned("--configfile", "mine.yaml", "mine") == {}
+    np.savetxt(path, np.c_[x, 2 * np.exp(-(x**2))])
+    assert fresh.planned("--configfile", "mine.yaml", "mine")["solve"] == 3
+
+
+def test_a_sweep_of_2000_runs_gives_its_dag(fresh):
+    text = MINE.replace("N: 96", f"N: {list(range(100, 1100))}")
+    (fresh / "mine.yaml").write_text(text)
+    assert fresh.planned("--quiet", "rules", "--configfile", "mine.yaml", "mine")["solve"] == 2000

@@ -1,0 +1,88 @@
+"""A folder with the workflow in it, and the real `snakemake` to run there."""
+
+import contextlib
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from logse.engine.native import cache_folder
+from logse_pipeline.scaffold import lay_out
+
+ROOT = Path(__file__).parents[1]
+SMALL = ("--configfile", "config.small.yaml")
+MINE = """\
+studies:
+  mine:
+    kind: temporal
+    problem: {box: [-10, 10], lam: -1, t_end: 1, initial: {type: gaussian, alpha: 2}}
+    scheme: rrk23
+    N: 96
+    tau: [0.02, 0.01]
+"""
+
+
+class Workspace:
+    def __init__(self, folder, like=None):
+        self.folder = folder
+        self.environment = os.environ | {"LOGSE_CACHE_DIR": str(cache_folder())}
+        if like:
+            shutil.copytree(like.folder, folder)
+            return
+        with contextlib.redirect_stdout(io.StringIO()):
+            lay_out(folder)
+        shutil.copytree(ROOT / "solver", folder / "solver")
+
+    def __truediv__(self, path):
+        return self.folder / path
+
+    def start(self, *arguments, cores=2, **options):
+        command = [sys.executable, "-m", "snakemake", *(["--cores", str(cores)] if cores else [])]
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        return subprocess.Popen(
+            [*command, *arguments], cwd=self.folder, env=self.environment, **streams, **options
+        )
+
+    def run(self, *arguments, cores=2, succeeds=True, timeout=600):
+        process = self.start(*arguments, cores=cores)
+        try:
+            output = process.communicate(timeout=timeout)[0]
+        finally:
+            process.kill()
+        assert (process.returncode == 0) == succeeds, output[-6000:]
+        return output
+
+    def mine(self, text=MINE, **options):
+        (self / "mine.yaml").write_text(text, "utf-8")
+        return self.run("--configfile", "mine.yaml", "mine", **options)
+
+    def planned(self, *arguments):
+        return jobs(self.run("--dry-run", *arguments))
+
+    def table(self, name):
+        return pd.read_csv(self / f"results/tables/{name}.csv")
+
+    def edit(self, path, old, new):
+        text = (self / path).read_text("utf-8")
+        assert old in text
+        (self / path).write_text(text.replace(old, new, 1), "utf-8")
+
+    def append(self, path, text="# edited\n"):
+        with (self / path).open("a") as file:
+            file.write(text)
+
+    def outputs(self):
+        patterns = ("results/tables/*", "paper/figures/*", "paper/tables/*", "paper/paper.pdf")
+        paths = [path for pattern in patterns for path in self.folder.glob(pattern)]
+        return {str(path.relative_to(self.folder)): path.read_bytes() for path in paths}
+
+
+def jobs(output):
+    """The number of jobs of each rule, from Snakemake's table."""
+    table = re.search(r"Job stats:\n.*\n.*\n((?:.+\n)+?)total", output)
+    return {name: int(n) for name, n in map(str.split, table[1].splitlines())} if table else {}
