@@ -75,8 +75,8 @@ def profile() -> None:
     """Each kind of kernel alone. The nonlinear one depends on the values, so it is the rest."""
     names = {native.address(name): name.rstrip("0123456789") for name in KERNELS}
     groups = {"weighted_sum": "stage sums", "solve_implicit": "implicit solves"}
-    groups |= dict.fromkeys(("gather", "scatter", "multiply", "multiply_conjugate"), "FFT glue")
-    columns = ("FFTW", "FFT glue", "stage sums", "implicit solves")
+    groups |= dict.fromkeys(("multiply", "multiply_conjugate"), "twiddle factors")
+    columns = ("FFTW", "twiddle factors", "stage sums", "implicit solves")
     rows = []
     for scheme in SCHEMES:
         run, scratch = integration((8192,), scheme), integration((8192,), scheme)

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 
-from .engine.program import Scalars, reduce
+from .engine.program import Scalars, field, reduce
 from .steppers import Stepper
 
 ROUNDING = sys.float_info.epsilon
@@ -86,7 +86,7 @@ class EnergyRelaxation(Unconstrained):
         self._system = system = stepper.system
         fourier = system.fourier
         self._kinetic, self._potential, self._gamma_scale = Scalars(3), Scalars(3), Scalars(2)
-        u_values, d_values = system.new_field(), system.new_field()
+        u_values, d_values = (field(fourier.physical.points) for _ in range(2))
         arguments = (system.u, stepper.d, system.xi2)
         self._prepare = system.program(
             [

@@ -12,6 +12,7 @@ from yardstick import Yardstick, f
 
 # Odd, prime, folded (from 4096) with a ragged last block, and two and three unequal axes
 SHAPES = [(2,), (37,), (64,), (1030,), (4096,), (4099,), (6000,), (24, 35), (7, 128), (10, 9, 12)]
+SHAPES += [(33, 17), (5, 7, 32), (9, 7, 5), (3, 4, 5, 32)]  # odd and padded rows; four axes
 
 
 def random_state(shape, seed):

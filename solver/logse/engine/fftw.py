@@ -6,6 +6,7 @@ import functools
 import importlib.util
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from .program import Operand, Operation, Partition, field
 
@@ -13,36 +14,45 @@ FORWARD, BACKWARD = -1, 1
 ESTIMATE = 64  # a measured plan would change the rounding from one run to the next
 
 
-def transform(
-    partition: Partition,
-    length: int,
-    sign: int,
-    source: Operand,
-    target: Operand,
-    gaps: tuple[int, int] = (0, 0),
-) -> Operation:
-    """Unnormalized FFTs of the lines in each block; the source is left as it was.
+class Lines(NamedTuple):
+    """Where the lines of a block lie: the distance between a line's points, and between lines."""
 
-    `gaps` are the unused places after each line, in the source and in the target.
-    """
-    plan = _plan(length, max(partition.size // length, 1), sign, gaps)
-    execute = ctypes.cast(_library().fftw_execute_dft, ctypes.c_void_p).value
-    assert execute is not None
-    return Operation(execute, partition, (plan, source, target))
+    start: Operand
+    stride: int
+    distance: int
+
+
+def transform(
+    partition: Partition, length: int, sign: int, source: Lines, target: Lines
+) -> Operation:
+    """Unnormalized FFTs of the lines in each block. A separate source is left as it was."""
+    layouts = (source[1:], target[1:])
+    plan = _plan(length, partition.size // length, sign, layouts, in_place=source is target)
+    return Operation(_execute(), partition, (plan, source.start, target.start))
 
 
 @functools.cache
-def _plan(length: int, lines: int, sign: int, gaps: tuple[int, int]) -> int:
-    source, target = (field((length + gap) * lines) for gap in gaps)
+def _plan(
+    length: int, lines: int, sign: int, layouts: tuple[tuple[int, int], ...], *, in_place: bool
+) -> int:
+    # An estimating planner does not touch the arrays: it only looks at their alignment and whether
+    # they are the same.
+    source = field(1)
+    target = source if in_place else field(1)
     plan = _library().fftw_plan_many_dft(
         *(1, ctypes.byref(ctypes.c_int(length)), lines),
-        *(ctypes.c_void_p(source.address), None, 1, length + gaps[0]),
-        *(ctypes.c_void_p(target.address), None, 1, length + gaps[1]),
+        *(ctypes.c_void_p(source.address), None, *layouts[0]),
+        *(ctypes.c_void_p(target.address), None, *layouts[1]),
         *(sign, ESTIMATE),
     )
     if not plan:
         raise MemoryError(f"FFTW could not plan a transform of length {length}")
     return int(plan)
+
+
+@functools.cache
+def _execute() -> int:
+    return ctypes.cast(_library().fftw_execute_dft, ctypes.c_void_p).value or 0
 
 
 @functools.cache

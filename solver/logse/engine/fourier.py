@@ -8,15 +8,15 @@ axes to the same end (the four-step FFT), which leaves its spectrum in transpose
 
 import functools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import native
-from .fftw import BACKWARD, FORWARD, transform
+from .fftw import BACKWARD, FORWARD, Lines, transform
 from .program import (
-    BLOCK_INDEX,
     Argument,
     Field,
     Operand,
@@ -52,79 +52,71 @@ class Fourier:
         self._line = Partition(points, points)
 
     def to_space(self, spectrum: Operand) -> list[Operation]:
-        step = transform(self._line, self._line.size, BACKWARD, spectrum, self.values)
-        return [step._replace(transforms=1)]
+        return [self._whole_line(BACKWARD, spectrum, self.values)]
 
     def from_space(self, spectrum: Operand) -> list[Operation]:
         """Not normalized: the result is too large by the number of points."""
-        step = transform(self._line, self._line.size, FORWARD, self.values, spectrum)
-        return [step._replace(transforms=1)]
+        return [self._whole_line(FORWARD, self.values, spectrum)]
 
     def natural(self, stored: NDArray[Any]) -> NDArray[Any]:
         """A view of a stored spectrum whose C order is that of `numpy.fft.fftn`."""
         return stored
 
+    def _whole_line(self, sign: int, *ends: Operand) -> Operation:
+        source, target = (Lines(end, 1, 0) for end in ends)
+        return transform(self._line, self._line.size, sign, source, target)._replace(transforms=1)
+
 
 class Tiled(Fourier):
+    """Between the axes the values lie in a work array, whose rows may be padded with zeros."""
+
     def __init__(self, shape: tuple[int, ...], team: Team) -> None:
         self.shape = shape
-        points = math.prod(shape)
-        rows = _divisor(points // shape[-1], max(BLOCK // shape[-1], 1))
-        self.spectral = Partition(points, rows * shape[-1])
-        self._tiles = [
-            Partition(points, length * _divisor(math.prod(shape[axis + 1 :]), TILE_WIDTH))
-            for axis, length in enumerate(shape[:-1])
-        ]
-        self.physical = self._tiles[0]
-        largest = max(tile.size for tile in self._tiles)
+        self._pitch = shape[-1] + (ROW_PADDING if shape[-1] % 32 == 0 else 0)
+        lines = math.prod(shape[:-1])
+        self._work = field(lines * self._pitch)
+
+        rows = _divisor(lines, max(BLOCK // shape[-1], 1))
+        self.spectral = Partition(lines * shape[-1], rows * shape[-1])
         self.stage = team.scratch(self.spectral.size)
-        self.values, self._lines = team.scratch(largest), team.scratch(largest)
-        self._gap = ROW_PADDING if len(shape) == 2 and shape[1] % 32 == 0 else 0
-        self._padded_block = rows * (shape[-1] + self._gap)
-        self._work = self._by_blocks(field(self.spectral.blocks * self._padded_block))
+        self._padded_block = rows * self._pitch
+        self._rows = Lines(_in_steps(self._work, self._padded_block), 1, self._pitch)
+
+        # With more than two axes, the padding lies among the columns and is transformed with them.
+        stride = lines // shape[0] * self._pitch
+        columns = shape[1] if len(shape) == 2 else stride
+        width = _divisor(columns, TILE_WIDTH)
+        self.physical = Partition(shape[0] * columns, shape[0] * width)
+        self.values = team.scratch(self.physical.size)
+        self._columns = Lines(_in_steps(self._work, width), stride, 1)
+        self._tile = Lines(self.values, 1, shape[0])
 
     def to_space(self, spectrum: Operand) -> list[Operation]:
-        rows = transform(
-            self.spectral, self.shape[-1], BACKWARD, spectrum, self._work, (0, self._gap)
-        )
+        length = self.shape[-1]
+        rows = transform(self.spectral, length, BACKWARD, Lines(spectrum, 1, length), self._rows)
         return [
             rows._replace(transforms=1),
             *self._twiddle(BACKWARD),
             *self._middle_axes(BACKWARD),
-            self._move("gather", 0, self._lines),
-            transform(self.physical, self.shape[0], BACKWARD, self._lines, self.values),
+            transform(self.physical, self.shape[0], BACKWARD, self._columns, self._tile),
         ]
 
     def from_space(self, spectrum: Operand) -> list[Operation]:
-        rows = transform(
-            self.spectral, self.shape[-1], FORWARD, self._work, spectrum, (self._gap, 0)
-        )
+        length = self.shape[-1]
+        rows = transform(self.spectral, length, FORWARD, self._rows, Lines(spectrum, 1, length))
         return [
-            transform(self.physical, self.shape[0], FORWARD, self.values, self._lines),
-            self._move("scatter", 0, self._lines),
+            transform(self.physical, self.shape[0], FORWARD, self._tile, self._columns),
             *self._middle_axes(FORWARD),
             *self._twiddle(FORWARD),
             rows._replace(transforms=1),
         ]
 
-    def _by_blocks(self, padded: Field) -> Argument:
-        return whole(padded.array, step=self._padded_block * padded.array.itemsize)
-
-    def _middle_axes(self, sign: int) -> list[Operation]:
-        operations = []
-        for axis in range(1, len(self.shape) - 1):
-            operations += [
-                self._move("gather", axis, self._lines),
-                transform(self._tiles[axis], self.shape[axis], sign, self._lines, self.values),
-                self._move("scatter", axis, self.values),
-            ]
-        return operations
-
-    def _move(self, kernel: str, axis: int, lines: Operand) -> Operation:
-        tile, length = self._tiles[axis], self.shape[axis]
-        grid = self._work._replace(step=0)
-        layout = (length, math.prod(self.shape[axis + 1 :]) + self._gap, tile.size // length)
-        return Operation(native.address(kernel), tile, (lines, grid, BLOCK_INDEX, *layout))
+    def _middle_axes(self, sign: int) -> Iterator[Operation]:
+        for axis, length in enumerate(self.shape[1:-1], 1):
+            stride = math.prod(self.shape[axis + 1 : -1]) * self._pitch
+            slabs = Partition(self._work.array.size, length * stride)
+            lines = Lines(self._work, stride, 1)
+            yield transform(slabs, length, sign, lines, lines)
 
     def _twiddle(self, sign: int) -> list[Operation]:
         return []
@@ -136,17 +128,21 @@ class Folded(Tiled):
 
     def _twiddle(self, sign: int) -> list[Operation]:
         kernel = "multiply" if sign == FORWARD else "multiply_conjugate"
-        arguments = (self._padded_block, self._work, self._factors)
+        arguments = (self._padded_block, self._rows.start, self._factors)
         return [Operation(native.address(kernel), self.spectral, arguments)]
 
     @functools.cached_property
     def _factors(self) -> Argument:
         points = self.spectral.points
-        turns = np.outer(np.arange(self.shape[0]), np.arange(self.shape[1] + self._gap)).ravel()
+        turns = np.outer(np.arange(self.shape[0]), np.arange(self._pitch)).ravel()
         turns[turns > points // 2] -= points  # small angles round less
         factors = field(turns.size)
         np.exp(turns * (-2j * np.pi / points), out=factors.array)
-        return self._by_blocks(factors)
+        return _in_steps(factors, self._padded_block)
+
+
+def _in_steps(values: Field, points: int) -> Argument:
+    return whole(values.array, step=points * values.array.itemsize)
 
 
 def _divisor(number: int, limit: int) -> int:

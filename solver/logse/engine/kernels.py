@@ -4,7 +4,7 @@ They are written in the types of `lanes`. Only `native` imports this module, and
 compiled copy is cached.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 from .lanes import (
@@ -12,7 +12,6 @@ from .lanes import (
     Complexes,
     Doubles,
     Int,
-    Place,
     Real,
     Reals,
     Sum,
@@ -239,35 +238,6 @@ def add_blocks(out: Doubles, sums: Doubles, blocks: Int) -> None:
             lost.set((new - total.get()) - term)
             total.set(new)
         out[j] = total.get()
-
-
-# Columns of a grid ↔ contiguous lines. The grid is seen as (outer, length, stride), and block b
-# is its b-th tile of `width` neighbouring columns.
-
-
-def _tile(block: Int, length: Int, stride: Int, width: Int) -> Iterator[tuple[Place, Place]]:
-    """The place of each of the tile's values in the lines, and in the grid."""
-    start = block * width // stride * length * stride + block * width % stride
-    whole = length - length % 4
-    for first, stop, rows in ((0, whole, 4), (whole, length, 1)):  # four fill a line of the cache
-        for j in count(first, stop, rows):
-            for t in count(0, width):
-                for row in (j + r for r in range(rows)):
-                    yield Place(2 * (t * length + row), 2), Place(2 * (start + row * stride + t), 2)
-
-
-@kernel
-def gather(lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, width: Int) -> None:
-    for in_lines, in_grid in _tile(block, length, stride, width):
-        lines[in_lines] = grid[in_grid]
-
-
-@kernel
-def scatter(
-    lines: Doubles, grid: Doubles, block: Int, length: Int, stride: Int, width: Int
-) -> None:
-    for in_lines, in_grid in _tile(block, length, stride, width):
-        grid[in_grid] = lines[in_lines]
 
 
 # The interpreter of `program.Program` tables

@@ -55,9 +55,6 @@ class Argument(NamedTuple):
     owner: Any = None  # keeps the memory behind `base` alive
 
 
-BLOCK_INDEX = Argument(0, step=1)
-
-
 class Field(NamedTuple):
     """One value for each grid point; a kernel is handed the current block of it."""
 
