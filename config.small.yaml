@@ -12,7 +12,7 @@ studies:
     eps: 1e-10
     N: 256
     tau: [0.025, 0.0125, 0.00625]
-    reference: {N: 256, tau: 5e-5}
+    reference: {N: 256}
   spatial:
     tau: 1e-3
     reference: {N: 256, tau: 1e-3}

@@ -98,7 +98,7 @@ def test_mistakes_name_the_key_the_value_and_the_fix(load, old, new, message):
 
 
 def test_a_limit_can_be_raised(load):
-    assert len(names(load(MINE.replace("0.01]", "1e-9]"), "limits={steps: 1e10}"))) == 2
+    assert len(names(load(MINE.replace("0.01]", "5e-9]"), "limits={steps: 1e9}"))) == 2
 
 
 def test_a_flat_list_of_counts_in_2d_is_ambiguous(load):

@@ -29,7 +29,7 @@ def test_touching_the_sources_reruns_nothing(copy):
 
 def test_an_edit_to_a_plot_reruns_that_plot_and_the_report(copy):
     before = copy.outputs()
-    copy.edit("scripts/logse_pipeline/plots/gamma.py", "height=2.2", "height=2.3")
+    copy.edit("scripts/logse_pipeline/plots/gamma.py", "set_xlabel(x_label)", "set_xlabel('step')")
     assert set(jobs(copy.run(*SMALL))) == {"fig4_2.figure", "paper", "all"}
     changed = {name for name, content in copy.outputs().items() if content != before[name]}
     assert changed == {"paper/figures/fig4_2.pdf", "paper/figures/fig4_2.png", "paper/paper.pdf"}

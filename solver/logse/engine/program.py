@@ -21,7 +21,7 @@ from numpy.typing import DTypeLike, NDArray
 from . import native
 
 PORTIONS = 16  # into which a sweep is cut, for each thread
-TERMS_PER_PASS = 4  # of a weighted sum
+TERMS_PER_PASS = 6  # of a weighted sum
 WORDS = 5 + TERMS_PER_PASS  # every call passes this many; a kernel ignores the spare ones
 
 
