@@ -12,6 +12,7 @@ from .config.layers import Raw, merge, read_layers
 from .config.load import load_config
 from .csvfiles import write_text
 from .errors import ConfigError
+from .outputs import LOGS
 from .plan import Plan
 
 FROZEN_KEY = "frozen_config"
@@ -29,6 +30,7 @@ def plan_for(workflow: Any) -> Plan:
         raise SystemExit(1) from None
     if workflow.is_main_process:
         _freeze(raw, workflow.config_settings)
+        os.makedirs(LOGS, exist_ok=True)  # a scheduler cannot start a job whose log has no folder
     return Plan(config, source, write_stamps=workflow.is_main_process)
 
 

@@ -100,6 +100,8 @@ def _from_table(table: Table, ndim: int) -> Samples:
     u = columns["u"] if "u" in columns else columns["re"] + 1j * columns.get("im", 0)
     if "x" not in columns:
         return u, {}
+    if not all(np.isfinite(columns[name]).all() for name in "xyz"[:ndim]):
+        raise ValueError("one of its coordinates is not finite")
     found = [np.unique(columns[name].real, return_inverse=True) for name in "xyz"[:ndim]]
     shape = tuple(len(axis) for axis, _ in found)
     places = np.ravel_multi_index([index for _, index in found], shape)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .grid import ComplexArray
 
+COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #N/A or #DIV/0!
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,13 +42,15 @@ def read_table(data: bytes) -> Table:
     ]
     first = next((j for j, (_, line) in enumerate(lines) if _starts_data(line)), None)
     if first is None:
-        raise ValueError("it holds no numbers")
-    body = [(n, line) for n, line in lines[first:] if not line.lstrip().startswith(("#", "%"))]
+        raise ValueError("it has no line of numbers alone; remove any column of text")
+    body = [(n, line) for n, line in lines[first:] if not COMMENT.match(line)]
     separator = _separator([line for _, line in body])
     cells = [_split(line, separator) for _, line in body]
     while all(row and not row[0] for row in cells):  # a sheet whose first columns are empty
         cells = [row[1:] for row in cells]
     header = _split(lines[first - 1][1].strip().lstrip("#%"), separator) if first else []
+    if first and not COMMENT.match(lines[first - 1][1]):
+        _refuse_spoilt_row(header, len(cells[0]), lines[first - 1][0])
     names = tuple(name.lower() for name in header if name)
     if header and not header[0] and len(names) == len(cells[0]) - 1:  # pandas' row labels
         names = ("index", *names)
@@ -95,9 +98,19 @@ def _number(cell: str, line: int) -> complex:
     text = cell.lower().replace(",", ".").replace("+-", "-")
     text = re.sub(r"i(?=\)?$)", "j", re.sub(r"(?<=[\d.])d(?=[-+]?\d)", "e", text))
     try:
-        return complex(text)
+        # Brackets mean a complex number to NumPy, but a negative one to a spreadsheet.
+        return complex(text) if "j" in text else float(text)
     except ValueError:
         raise ValueError(f"line {line} holds {cell!r}, which is not a number") from None
+
+
+def _refuse_spoilt_row(header: list[str], columns: int, line: int) -> None:
+    """A first row with one bad cell must not pass for a header, or its point would be lost."""
+    numeric = [cell for cell in header if re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", cell)]
+    missing = any(re.fullmatch(r"#?n/?a|null|none|\w+[/0]*[!?]", cell.lower()) for cell in header)
+    if len(header) == columns and (missing or 2 * len(numeric) >= columns):
+        for cell in header:
+            _number(cell, line)
 
 
 def _refuse_decimal_commas(body: list[tuple[int, str]]) -> None:

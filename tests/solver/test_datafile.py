@@ -83,9 +83,13 @@ def test_a_repeated_end_point_is_dropped(tmp_path, layout):
         (lines("{re}\n", u=U * np.nan), "not finite"),
         (lines("{x},{re},{im}\n", "x,abs,phase\n"), "'abs' cannot be used"),
         ("0,5\n" * 32, "decimal mark or a separator"),
-        ("", "no numbers"),
+        ("", "no line of numbers"),
+        ("re,im\nNA,0.5\n" + lines("{re},{im}\n"), "line 2 holds 'NA'"),
+        (lines("{re}\n") + "#N/A\n", "line 33 holds '#N/A'"),
+        ("(0.5)\n" + lines("{re}\n"), "line 1 holds"),
+        ("#DIV/0!\n" + lines("{re}\n"), "line 1 holds"),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_what_does_not_fit_is_named(tmp_path, text, message):
     (path := tmp_path / "u.txt").write_text(text)

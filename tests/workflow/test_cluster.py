@@ -26,7 +26,7 @@ def submit(workspace, profile, *arguments):
         workspace.environment.pop(name, None)
     workspace.environment |= {"HOME": "/proc/none", "XDG_CACHE_HOME": str(workspace / "login")}
     before = scheduler_jobs()
-    workspace.run("--profile", f"profiles/{profile}", *arguments, timeout=1500)
+    workspace.run("--profile", f"profiles/{profile}", *arguments, timeout=900)
     return [job for key, job in scheduler_jobs().items() if key not in before]
 
 
@@ -54,9 +54,10 @@ def test_the_small_config_on_a_cluster(built, tmp_path, profile):
     assert max(memory for memory, _, _ in requests) > 2 * cost.BASE_MB  # two of a group at a time
 
 
-def test_a_retry_asks_for_more_and_a_large_grid_for_its_threads(tmp_path):
+@pytest.mark.parametrize("profile", ["slurm", "cluster-generic"])
+def test_a_killed_job_is_retried_with_more_and_a_large_grid_gets_threads(tmp_path, profile):
     workspace = Workspace(tmp_path / "work")
-    fail_once = 'if not os.path.exists("tried"):\n    os.mkdir("tried")\n    sys.exit(1)\n'
+    fail_once = 'os.system("mkdir tried && scancel $SLURM_JOB_ID && sleep 60")\n'
     workspace.edit("scripts/job.py", "if __name__", f"{fail_once}if __name__")
     entries = (
         "studies.collision_2d={refine: false, tau: 0.05}",
@@ -64,6 +65,6 @@ def test_a_retry_asks_for_more_and_a_large_grid_for_its_threads(tmp_path):
     )
     target = "results/tables/collision_2d.csv"
     arguments = ("--configfile", "examples/collision_2d.yaml", "--config", *entries, target)
-    submitted = sorted(submit(workspace, "slurm", *arguments), key=lambda job: int(job["JobId"]))
+    submitted = sorted(submit(workspace, profile, *arguments), key=lambda job: int(job["JobId"]))
     (memory, minutes, cpus), second = map(request, submitted[:2])
     assert (cpus, second) == (2, (2 * memory, 2 * minutes, 2))
