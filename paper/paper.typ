@@ -87,7 +87,7 @@ the logarithmic Schrödinger equation_, with the solver logse. It is independent
 for those authors. Of #facts.claims.len() claims, the measurements confirm #count("confirmed"),
 qualify #count("qualified") and contradict #count("contradicted").
 #if facts.paper_settings [
-  The runs use the paper's settings at full resolution.
+  These are the runs of the full reproduction, whose settings @results lists.
 ] else [
   *The settings of this build differ from those of the full reproduction, so its verdicts hold only
   for the settings that @results lists.*

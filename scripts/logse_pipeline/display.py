@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from . import orders
 from .comparison import as_printed
 from .csvfiles import Row, grouped
@@ -34,7 +36,9 @@ def heading(column: str) -> str:
     return HEADINGS.get(column, column.replace("_", " "))
 
 
-def plain(value: Any) -> str:
+def plain(value: Any, key: str = "") -> str:
+    if key in ("eps", "tol") and isinstance(value, float) and 0 < value < 1:
+        return np.format_float_scientific(value, trim="-")
     if isinstance(value, tuple):
         return "x".join(map(str, value))
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -45,7 +49,9 @@ def varying(rows: list[Row]) -> list[str]:
 
 
 def describe(row: Row, keys: Iterable[str]) -> str:
-    return ", ".join(f"{heading(key)} = {plain(row[key])}" for key in keys if row[key] is not None)
+    return ", ".join(
+        f"{heading(key)} = {plain(row[key], key)}" for key in keys if row[key] is not None
+    )
 
 
 def study_table(kind: str, rows: list[Row], printed: list[Row]) -> Shown:
@@ -63,8 +69,8 @@ def study_table(kind: str, rows: list[Row], printed: list[Row]) -> Shown:
     def cells(row: Row, is_first: bool) -> list[str]:
         shown = is_first or not swept
         return [
-            *(plain(row[key]) if shown else "" for key in labels),
-            *(plain(row[key]) for key in swept),
+            *(plain(row[key], key) if shown else "" for key in labels),
+            *(plain(row[key], key) for key in swept),
             *(_cell(row, c) if shown or "fitted" not in c else "" for c in columns),
             *(as_printed(c, by_points.get(row["N"], {}).get(c)) for c in beside),
         ]
@@ -99,7 +105,7 @@ def settings_in_words(study: Study) -> str:
     ]
     start = " plus ".join(f"a Gaussian ({term})" for term in terms) or f"the file {problem.path}"
     sweep = "; ".join(
-        f"{heading(key)} = {', '.join(map(plain, values))}"
+        f"{heading(key)} = {', '.join(plain(value, key) for value in values)}"
         for key, values in study.sweep.items()
         if values != (None,)
     )
@@ -109,7 +115,7 @@ def settings_in_words(study: Study) -> str:
     if against is None:
         cases = [(case.run, case.reference) for case in study.cases()]
         changed = {
-            key: ", ".join(dict.fromkeys(plain(getattr(finer, key)) for _, finer in cases))
+            key: ", ".join(dict.fromkeys(plain(getattr(finer, key), key) for _, finer in cases))
             for key in PARAMETERS
             if key in study.reference_settings
             or any(getattr(run, key) != getattr(finer, key) for run, finer in cases)

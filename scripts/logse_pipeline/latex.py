@@ -10,18 +10,27 @@ REPLACEMENTS = str.maketrans(
     | {character: f"${character}$" for character in "<>|"}
     | {"ε": r"$\varepsilon$", "τ": r"$\tau$", "γ": r"$\gamma$", "−": "$-$", "†": r"$^\dagger$"}
 )
+ROWS_PER_PAGE = 40
 
 
 def booktabs(table: Shown, columns: str | None = None) -> str:
-    """A bare `tabular`, to `\\input` into a table of one's own."""
-    width = len(table.header)
-    body = "\\addlinespace\n".join("".join(map(_line, group)) for group in table.groups)
+    """A bare `tabular` to `\\input`; several, if one would be longer than a page."""
+    width, pages, rows = len(table.header), [[table.groups[0]]], len(table.groups[0])
+    for group in table.groups[1:]:
+        if (rows := rows + len(group)) > ROWS_PER_PAGE:
+            pages.append([])
+            rows = len(group)
+        pages[-1].append(group)
     note = f"\\multicolumn{{{width}}}{{l}}{{\\footnotesize {escape(table.note)}}} \\\\\n"
-    return (
-        "% Needs \\usepackage{booktabs}.\n"
-        f"\\begin{{tabular}}{{{columns or 'l' * width}}}\n\\toprule\n{_line(table.header)}"
-        f"\\midrule\n{body}\\bottomrule\n{note if table.note else ''}\\end{{tabular}}\n"
-    )
+
+    def tabular(groups: list[list[list[str]]]) -> str:
+        body = "\\addlinespace\n".join("".join(map(_line, group)) for group in groups)
+        return (
+            f"\\begin{{tabular}}{{{columns or 'l' * width}}}\n\\toprule\n{_line(table.header)}"
+            f"\\midrule\n{body}\\bottomrule\n{note if 'dagger' in body else ''}\\end{{tabular}}\n"
+        )
+
+    return "% Needs \\usepackage{booktabs}.\n" + "\n".join(map(tabular, pages))
 
 
 def escape(text: str) -> str:
@@ -30,7 +39,8 @@ def escape(text: str) -> str:
         return f"${factor}10^{{{int(found[2])}}}$"
 
     escaped = re.sub(r"\b(\d(?:\.\d+)?)e([-+]\d+)\b", power, text.translate(REPLACEMENTS))
-    return re.sub(r"(?<!\\)\$\$", "{}", re.sub(r"^-(?=\d)", "$-$", escaped))
+    escaped = re.sub(r"(?<![^ ])(-(?=\d)|[kNtx](?![^ ,]))", r"$\1$", escaped)  # signs and symbols
+    return re.sub(r"(?<!\\)\$\$", "{}", escaped)
 
 
 def _line(cells: list[str]) -> str:
