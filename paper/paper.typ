@@ -59,6 +59,7 @@
   edge: "the solution reaches the edge of the box",
   resolution: "the spectrum is not resolved",
   energy: "the energy drifts",
+  shortened: "the output times shortened every step",
   failed: "the run broke down",
 )
 

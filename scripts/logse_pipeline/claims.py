@@ -12,12 +12,13 @@ from .comparison import as_printed, with_printed
 from .csvfiles import Row, grouped
 from .display import describe, varying
 from .kinds.regularization import MEASURES
-from .study import Study
+from .study import Case, Study
 
 PAPER_SCHEMES = {"rrk12": "RRK(1,2)", "rrk23": "RRK(2,3)", "rrk64": "RRK(6,4)", "rrk85": "RRK(8,5)"}
 SLACK = 0.2  # by which a measured order may fall short
 MASS_LIMIT = 1e-13
 ONE_PERCENT = 0.01
+NO_ERROR = dict.fromkeys(("error", "order", "density_error", "density_order", "relative_error"))
 SHARES = "Confirmed if that holds in every case, qualified if in some, contradicted if in none."
 
 
@@ -34,8 +35,10 @@ def judge(
     studies: dict[str, Study], tables: dict[str, list[Row]], printed: list[Row]
 ) -> list[Claim]:
     def papers_method(name: str) -> list[Row]:
+        cases = studies[name].cases() if name in studies else []
+        unfit = {case.run.name for case in cases if not _has_finer_reference(name, case)}
         return [
-            row
+            row | NO_ERROR if row["run"] in unfit else row
             for row in tables.get(name, [])
             if row["scheme"] in PAPER_SCHEMES
             and (row["conserve"], row["regularization"]) == ("mass", "energy")
@@ -55,6 +58,18 @@ def judge(
         _passing(studies.get("dynamics"), ends),
         _collision_grid(ends),
     ]
+
+
+def _has_finer_reference(study: str, case: Case) -> bool:
+    """In the respect that the study's claims are about. An exact solution always is."""
+    run, finer = case
+    if finer is None or study == "spatial":
+        return True
+    if study == "regularization":
+        return finer.eps <= run.eps / 100
+    if study == "temporal":
+        return not (finer.tau and run.tau) or finer.tau <= run.tau / 4
+    return all(more > points for more, points in zip(finer.N, run.N, strict=True))
 
 
 def _verdict(holds: Iterable[bool]) -> str:
@@ -96,7 +111,7 @@ def _order_claim(claim: str, rows: list[Row], swept: str, order: int, prefix: st
                 f"{describe(series[0], labels)} (fitted {fit:.2f}, finest pair {finest:.2f})"
             )
     if not fits:
-        return _untested(claim, expected, rule, "series with two points above the rounding floor")
+        return _untested(claim, expected, rule, "two points above the floor with a finer reference")
     measured = f"in {len(fits)} series, fitted order {_span(fits)} and pairwise {_span(pairwise)}"
     if short:
         measured += f"; too low for {'; '.join(text.strip() for text in short)}"
@@ -169,11 +184,11 @@ def _passing(study: Study | None, ends: list[Row]) -> Claim:
     claim = "Colliding Gaussons pass completely through each other"
     expected = "under 1% of the mass is left between them"
     rule = (
-        "On the finest grid, take the share of the mass that is left in a window which both "
-        "Gaussons would have cleared. Confirmed below 1%, qualified below 50%, else contradicted."
+        "On the finest grid, take the share of the mass that is left in a window that spans the "
+        "gap between them. Confirmed below 1%, qualified below 50%, else contradicted."
     )
     if not study or not ends or not _would_cross_and_clear(study):
-        return _untested(claim, expected, rule, "two Gaussons that cross and clear the window")
+        return _untested(claim, expected, rule, "two Gaussons that cross and end beside the window")
     finest = max(ends, key=lambda row: (row["N"], -row["tau"]))
     left = finest["window_mass"]
     measured = (
@@ -193,7 +208,8 @@ def _would_cross_and_clear(study: Study) -> bool:
     right, left = (t.center[0] + 2 * t.velocity[0] * problem.t_end for t in (first, second))
     reach = 3 / math.sqrt(-problem.lam)  # beyond it lies 1e-5 of a Gausson's mass
     (low, high), (start, stop) = problem.box[0], study.window
-    return low + reach <= left <= start - reach and stop + reach <= right <= high - reach
+    inside = low + reach <= left and right <= high - reach
+    return inside and all(reach <= margin <= 3 * reach for margin in (start - left, right - stop))
 
 
 def _collision_grid(ends: list[Row]) -> Claim:
@@ -204,7 +220,7 @@ def _collision_grid(ends: list[Row]) -> Claim:
         "mass in the window is within one percentage point of the finest grid's, else contradicted."
     )
     judged = [row for row in ends if row["relative_error"] is not None]
-    if not judged or f"_N{judged[0]['N']}_" in judged[0]["reference"]:
+    if not judged:
         return _untested(claim, expected, rule, "reference on a finer grid")
     series = orders.series(judged, "N")[0]
     errors = ", ".join(f"{100 * row['relative_error']:.3g}% for N = {row['N']}" for row in series)

@@ -54,6 +54,13 @@ def describe(row: Row, keys: Iterable[str]) -> str:
     )
 
 
+def shortened(row: Row) -> str:
+    return (
+        f"the output times left no room for tau = {row['tau']:g}, and the longest step was "
+        f"{row['longest_step']:.3g}. Use a smaller tau, or fewer snapshots."
+    )
+
+
 def study_table(kind: str, rows: list[Row], printed: list[Row]) -> Shown:
     module = kind_module(kind)
     if kind == "dynamics":

@@ -4,6 +4,8 @@ import functools
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 import logse
 from logse.grid import ComplexArray
 from logse.provenance import library_versions, solver_hash
@@ -31,8 +33,10 @@ class Outcome:
         """What an output is compared with, at the run's own points."""
         if self.solution and self._exact:
             return self.run.problem.exact(self.run.grid, self.solution.times[index])
-        if self.solution and self._reference:
-            return self._reference.grid.interpolate(self._reference.snapshots[index], self.run.grid)
+        if self.solution and self._reference and self._reference_run != self.run:
+            same_time = np.abs(self._reference.times - self.solution.times[index]).argmin()
+            values = self._reference.snapshots[same_time]
+            return self._reference.grid.interpolate(values, self.run.grid)
         return None
 
     def error(self, index: int = -1) -> float | None:
@@ -52,9 +56,12 @@ class Outcome:
         row = {key: getattr(run, key) for key in PARAMETERS}
         row |= {"N": run.shape_label, "k": run.k if run.regularization == "energy" else None}
         row |= measured | {"steps": solution and len(solution.gamma)}
+        row["longest_step"] = solution and float(solution.step_sizes.max())
         for key in ("unrelaxed_steps", "mass_drift", "energy_drift"):
             row[key] = solution and getattr(solution.diagnostics, key)
         warnings = list(solution.warnings) if solution else ["failed"]
+        if solution and run.tau and row["longest_step"] < 0.95 * run.tau:
+            warnings.append("shortened")
         reference = "exact" if self._exact else None
         if self._reference_run:
             reference = self._reference_run.name

@@ -87,6 +87,12 @@ class Run:
     def shape_label(self) -> str:
         return "x".join(map(str, self.N))
 
+    @property
+    def longest_interval(self) -> float:
+        """Between two outputs, at most. No step can be longer."""
+        given = sorted((0, *self.save_at, self.problem.t_end))
+        return min(self.problem.t_end / (self.snapshots - 1), float(np.diff(given).max()))
+
     @functools.cached_property
     def name(self) -> str:
         """Readable, and made unique by a hash of all parameters."""

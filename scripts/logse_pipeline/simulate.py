@@ -10,6 +10,7 @@ import pandas as pd
 import logse
 
 from .config.load import load_simulation
+from .display import shortened
 from .errors import PipelineError
 from .kinds.dynamics import course
 from .measure import Outcome
@@ -45,6 +46,8 @@ def simulate(problem: Path, output: Path | None, *, gif: bool, threads: int | No
 
     outcome = Outcome(Case(run, None), lambda _: solution, exact=run.problem.has_exact_solution)
     rows = [outcome.row(measured) for measured in course(outcome)]
+    if "shortened" in rows[0]["warnings"]:
+        print(f"warning: {shortened(rows[0])}", file=sys.stderr)
     style.apply()
     written = [path, path.with_suffix(".png")]
     style.save(dynamics.draw_run(solution, pd.DataFrame(rows)), written[1])

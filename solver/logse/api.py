@@ -135,7 +135,13 @@ def initial_values(u0: InitialData, grid: Grid) -> ComplexArray:
     """The checked values of u0 on the grid. They may be the caller's own array: only read them."""
     if isinstance(u0, str | os.PathLike):
         return read_initial_data(u0, grid.box, grid.shape)
-    given = np.asarray(u0(*grid.mesh) if callable(u0) else u0)
+    try:
+        given = np.asarray(u0(*grid.mesh) if callable(u0) else u0)
+    except TypeError as error:
+        names = ", ".join(grid.axis_names)
+        raise ValueError(
+            f"u0 must be an array, or a function of the arrays ({names}): {error}"
+        ) from error
     if given.dtype.kind not in "biufc":
         raise ValueError(f"u0 must hold numbers, not values of type {given.dtype}")
     if callable(u0) and given.ndim in (0, grid.ndim):  # it need not depend on every coordinate

@@ -48,5 +48,6 @@ def read(
 
 def damaged(path: str | os.PathLike[str], kind: str, reason: str) -> ValueError:
     return ValueError(
-        f"{path} is damaged or is not a logse {kind} file ({reason}). Delete it and run again."
+        f"{path} is damaged or is not a logse {kind} file ({reason}). "
+        "If a run wrote it, delete it and run again."
     )

@@ -21,6 +21,8 @@ class Checkpoint:
     """The file is named after all that decides the run, so no other run can pick it up."""
 
     def __init__(self, folder: str | os.PathLike[str], run: Integration) -> None:
+        if not isinstance(folder, str | os.PathLike):
+            raise ValueError(f"checkpoint must be the path of a folder, not {folder!r}")
         self._run = run
         settings = replace(run.settings, max_steps=0)  # raising that limit changes no step
         identity = (run.system.grid, settings, solver_hash(), library_versions())

@@ -18,9 +18,9 @@ Samples = tuple[NDArray[Any], dict[int, RealArray]]  # values, and coordinates b
 
 SLACK = 0.02  # of a spacing: coordinates in text are often rounded
 COLUMN_ROLES = {
-    "re": r"(u0?[ _.]?)?re(al)?([ _]?part)?\b.*|re(al)?_?(u|psi)0?",
-    "im": r"(u0?[ _.]?)?im(ag|aginary)?([ _]?part)?\b.*|im(ag)?_?(u|psi)0?",
-    "x": r"x\b.*",
+    "re": r"((u|psi)0?[ _.]?)?re(al)?([ _]?part)?\b.*|re(al)?_?(u|psi)0?|(u|psi)0?_?r",
+    "im": r"((u|psi)0?[ _.]?)?im(ag|aginary)?([ _]?part)?\b.*|im(ag)?_?(u|psi)0?|(u|psi)0?_?i",
+    "x": r"(x|pos|position)\b.*",
     "y": r"y\b.*",
     "z": r"z\b.*",
     "index": r"index",
@@ -65,7 +65,9 @@ def _read(path: Path, ndim: int) -> Samples:
         sides = zip(arrays["box"], arrays["snapshots"].shape[1:], strict=True)
         axes = [np.linspace(left, right, n, endpoint=False) for (left, right), n in sides]
         return arrays["snapshots"][-1], dict(enumerate(axes))
-    coordinates = {j: _axis(arrays.pop(name)) for j, name in enumerate("xyz") if name in arrays}
+    arrays = {name.lower(): array for name, array in arrays.items()}
+    meshes = {j: np.asarray(arrays.pop(name)) for j, name in enumerate("xyz") if name in arrays}
+    coordinates = {j: _axis(mesh) for j, mesh in meshes.items()}
     names = [name for name in ("u0", "u") if name in arrays][:1] or list(arrays)
     if len(names) != 1:
         raise ValueError(f"it holds the arrays {names}; name the one to use u0")
@@ -75,13 +77,29 @@ def _read(path: Path, ndim: int) -> Samples:
     if ndim == 1 and values.ndim == 2 and min(values.shape) <= 3:
         values, found = _from_table(Table(values.astype(complex), ()), ndim)
         coordinates |= found
+    elif values.ndim > 1 and 0 in meshes and meshes[0].ndim == values.ndim:
+        values = _in_mesh_order(values, meshes)
     return values, coordinates
 
 
+def _in_mesh_order(values: NDArray[Any], meshes: dict[int, NDArray[Any]]) -> NDArray[Any]:
+    """`meshgrid` puts y on axis 0 unless told otherwise; the meshes show which way it was."""
+    order = [
+        axis
+        for mesh in meshes.values()
+        for axis in range(mesh.ndim)
+        if np.diff(mesh, axis=axis).any()
+    ]
+    if sorted(order) != list(range(values.ndim)):
+        raise ValueError("it must hold a mesh for each axis, and each must vary along one axis")
+    return values.transpose(order)
+
+
 def _axis(coordinates: NDArray[Any]) -> RealArray:
-    """The coordinates along an axis, also from a mesh of them."""
+    """The coordinates along an axis in their order, also from a mesh of them."""
     flat = np.real(coordinates).astype(float).ravel()
-    return np.unique(flat) if np.squeeze(coordinates).ndim > 1 else flat
+    first = np.unique(flat, return_index=True)[1]
+    return flat[np.sort(first)] if np.squeeze(coordinates).ndim > 1 else flat
 
 
 def _from_table(table: Table, ndim: int) -> Samples:
@@ -125,8 +143,13 @@ def _named_roles(names: tuple[str, ...], ndim: int) -> list[str] | None:
             return roles
     if polar := [name for name in names if re.match(r"abs|mod|phase|arg|angle|rho|dens", name)]:
         raise ValueError(f"column {polar[0]!r} cannot be used; give u, or its parts re and im")
-    if len(known) > 1 and len(known) < len(names) and "im" not in known:
-        raise ValueError(f"of its columns {names}, not all are among x, y, z, re, im and u")
+    # Going by position is safe for a single column of values, or if the names only count.
+    numbered = all(re.fullmatch(r"[a-z_ ]*\d+|index", name) for name in names)
+    if "im" in known or "re" in known or (len(names) > ndim + 1 and not numbered):
+        raise ValueError(
+            f"its columns {', '.join(names)} are not clear. Name them "
+            f"{', '.join('xyz'[:ndim])}, and then u, or re and im"
+        )
     return None
 
 

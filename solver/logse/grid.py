@@ -87,6 +87,8 @@ class Grid:
         return np.asarray(functools.reduce(np.add.outer, squares), float)
 
     def integrate(self, values: ArrayLike) -> float:
+        if np.shape(values) != self.shape:
+            raise ValueError(f"values of shape {np.shape(values)} do not lie on {self}")
         return float(np.sum(np.asarray(values))) * self.cell_volume
 
     def norm(self, values: ArrayLike) -> float:

@@ -59,6 +59,8 @@ class Monitor:
         self.energy_size = max(kinetic + abs(potential), abs(system.lam) * self.mass)
         if not math.isfinite(self.energy_size):
             raise ValueError("u0 is so large that its energy overflows; rescale it")
+        if self.mass < 1e-280 and u0.any():
+            raise ValueError("u0 is so small that its mass underflows; rescale it")
         self._mean_density = self.mass / system.volume
         self._edge_limits = {}
         for axis, n in enumerate(u0.shape if self._mean_density else ()):

@@ -88,7 +88,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
     meta, arrays = archive.read(path, "run")
     if "failure" in meta:
         raise SolverError(meta["failure"])
-    stored = meta | arrays
+    stored: dict[str, Any] = meta | arrays
     try:
         return Solution(
             grid=Grid(arrays["box"], arrays["snapshots"].shape[1:]),

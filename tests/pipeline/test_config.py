@@ -120,6 +120,13 @@ def test_overrides_merge_and_tol_displaces_tau(load):
     assert (study.problem.t_end, study.problem.lam) == (2, -1)
 
 
+def test_a_named_problem_can_be_changed_for_one_study(load):
+    studies = load("", "studies.temporal.problem.t_end=2").studies
+    assert (studies["temporal"].problem.t_end, studies["spatial"].problem.t_end) == (2, 1)
+    with pytest.raises(ConfigError, match="Did you mean 'paper_gausson'"):
+        load("", "problems.paper_gaussn.t_end=2")
+
+
 def test_the_papers_studies_share_their_references(load):
     runs = [run for study in load("").runs.values() for run in study]
     fine = [run for run in runs if (run.N, run.tau) == ((8192,), 1e-5)]

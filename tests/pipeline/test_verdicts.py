@@ -1,5 +1,7 @@
 """The rules of the claims and of `verify`, on the committed baseline and on doctored copies."""
 
+from dataclasses import replace
+
 import pytest
 
 from logse_pipeline import orders
@@ -92,6 +94,25 @@ def test_each_verdict_follows_the_data(words, before, table, change, after):
     assert verdict(tables, words) == before
     tables[table] = [row | change for row in tables[table]]
     assert verdict(tables, words) == after
+
+
+@pytest.mark.parametrize(
+    ("words", "study", "change"),
+    [
+        ("pass completely", "dynamics", {"window": (-0.2, 0.2)}),
+        ("is resolved", "dynamics", {"reference_settings": {"N": (128,)}}),
+        (
+            "solution converges",
+            "regularization",
+            {"reference": "finer", "reference_settings": {"eps": 0.1}},
+        ),
+        ("RRK(2,3) converges", "temporal", {"reference_settings": {"tau": 0.05}}),
+    ],
+)
+def test_settings_that_cannot_decide_a_claim_leave_it_untested(words, study, change):
+    studies = STUDIES | {study: replace(STUDIES[study], **change)}
+    (claim,) = (claim for claim in judge(studies, baseline(), PRINTED) if words in claim.claim)
+    assert claim.measured.startswith("not tested")
 
 
 @pytest.mark.parametrize(

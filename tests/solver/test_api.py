@@ -24,6 +24,7 @@ GOOD = {"lam": -1, "tau": 0.01, "t_end": 0.1}
         ({"lam": 1j}, "lam must be a finite real"),
         ({"k": 1}, "k must be a whole number of at least 2"),
         ({"k": 2.5}, "k must be a whole number"),
+        ({"checkpoint": True}, "path of a folder"),
         ({"eps": -1}, "eps must be 0 or"),
         ({"scheme": "rrk32"}, "Did you mean 'rrk"),
         ({"conserve": "energy"}, "Did you mean 'mass\\+energy'"),
@@ -40,7 +41,13 @@ def test_bad_arguments(change, message):
 
 @pytest.mark.parametrize(
     ("u0", "message"),
-    [(np.ones(65), "drop the last point"), (U0 * np.nan, "finite"), (["a"] * 64, "numbers")],
+    [
+        (np.ones(65), "drop the last point"),
+        (U0 * np.nan, "finite"),
+        (U0 * 1e-200, "underflows"),
+        (lambda x, y: x, "function of"),
+        (["a"] * 64, "numbers"),
+    ],
 )
 def test_bad_initial_values(u0, message):
     with pytest.raises(ValueError, match=message):

@@ -26,6 +26,8 @@ TEXTS = {
     "spaces": lines("{x} {re} {im}\n").encode(),
     "header": lines("{x},{re},{im}\n", "x,re,im\n").encode(),
     "reordered": lines("{im},{x},{re}\n", '"Im(u)","x","Re(u)"\n').encode(),
+    "other names": lines("{x},{im},{re}\n", "position,psi_im,psi_re\n").encode(),
+    "numbered": lines("{x},{re},{im}\n", "Var1,Var2,Var3\n").encode(),
     "no x": lines("{re}\t{im}\n").encode(),
     "matlab": lines("{re}{im:+}i\n").encode(),
     "matlab ascii": lines("   {x:.16e}  {re: .16e}  {im: .16e}\r\n", "% saved\r\n").encode(),
@@ -87,11 +89,21 @@ def test_a_repeated_end_point_is_dropped(tmp_path, layout):
         ("re,im\nNA,0.5\n" + lines("{re},{im}\n"), "line 2 holds 'NA'"),
         (lines("{re}\n") + "#N/A\n", "line 33 holds '#N/A'"),
         ("(0.5)\n" + lines("{re}\n"), "line 1 holds"),
+        (lines("{x},{im}\n", "x,imag\n"), "not clear"),
+        (lines("{x},{im},{re}\n", "x,b,a\n"), "not clear"),
         ("#DIV/0!\n" + lines("{re}\n"), "line 1 holds"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_what_does_not_fit_is_named(tmp_path, text, message):
     (path := tmp_path / "u.txt").write_text(text)
     with pytest.raises(ValueError, match=rf"u\.txt.*{message}"):
         read(path)
+
+
+@pytest.mark.parametrize("indexing", ["xy", "ij"])
+def test_meshes_say_which_axis_is_x(tmp_path, indexing):
+    square = Grid([(-8, 8)] * 2, 8)
+    x, y = np.meshgrid(*square.axes, indexing=indexing)
+    np.savez(path := tmp_path / "u.npz", X=x, Y=y, u=x + 1j * y)
+    assert read(path, square)[0, 1] == -8 - 6j

@@ -21,6 +21,8 @@ AS_NUMBER = WithJsonSchema(NUMBER_SCHEMA)
 def listed(value: object) -> object:
     if value == []:
         raise ValueError("is empty. Give at least one value")
+    if isinstance(value, list) and None in value:
+        raise ValueError("has an empty entry. Remove it")
     return value if isinstance(value, list) else [value]
 
 

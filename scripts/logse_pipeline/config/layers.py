@@ -10,6 +10,7 @@ from .reader import read_file, read_text
 
 Raw = dict[str, Any]
 WHOLE = ("kind", "type")  # a section with one of these keys is complete, and replaces the old one
+BASE = " base"  # holds the name of the problem that an override changes for one study
 ALTERNATIVES = {"tau": "tol", "tol": "tau"}
 
 
@@ -38,6 +39,8 @@ def merge(base: Raw, override: Raw) -> Raw:
             del result[key]
         elif isinstance(value, dict) and isinstance(old, dict) and not value.keys() & WHOLE:
             result[key] = merge(old, value)
+        elif key == "problem" and isinstance(value, dict) and isinstance(old, str):
+            result[key] = {BASE: old} | value
         elif value is not None or old is None:
             result[key] = value
     return result

@@ -11,7 +11,7 @@ from ..outputs import PAPER_STUDIES, RESERVED_NAMES
 from ..runs import Run
 from ..study import Study
 from . import limits, models
-from .layers import Raw, read_layers
+from .layers import BASE, Raw, merge, read_layers
 from .resolve import resolve_problem, resolve_study
 from .validation import validate
 
@@ -67,6 +67,10 @@ def _runs(study: Study, allowed: models.Limits, where: str) -> list[Run]:
 
 def _with_named_problems(raw: Raw) -> Raw:
     """Replace each name of a problem by the problem."""
+    for name, problem in raw["problems"].items() if isinstance(raw.get("problems"), dict) else ():
+        if isinstance(problem, dict) and not problem.keys() & {"box", "lam"}:
+            hint = checks.suggestion(name, [other for other in raw["problems"] if other != name])
+            raise ConfigError(f"problems.{name} has no box, and changes no such problem. {hint}")
     problems = validate(models.Config, raw | {"studies": None}).problems
     if not isinstance(raw.get("studies"), dict):
         return raw
@@ -78,11 +82,13 @@ def _with_named_problems(raw: Raw) -> Raw:
                 f"studies.{name} has no kind and no problem, and changes no study of that name. "
                 f"{checks.suggestion(name, others)}"
             )
-        if isinstance(study, dict) and isinstance(named := study.get("problem"), str):
+        given = study.get("problem") if isinstance(study, dict) else None
+        changes = dict(given) if isinstance(given, dict) else {}
+        if isinstance(named := changes.pop(BASE, given), str):
             if named not in problems:
                 hint = checks.suggestion(named, problems)
                 raise ConfigError(f"studies.{name}.problem = {named} is not under problems. {hint}")
-            study = study | {"problem": problems[named]}
+            study = study | {"problem": merge(raw["problems"][named], changes)}
         studies[name] = study
     return raw | {"studies": studies}
 

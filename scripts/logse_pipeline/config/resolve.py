@@ -60,10 +60,10 @@ def resolve_problem(given: models.Problem, where: str) -> Problem:
 
 
 def resolve_study(name: str, given: models.Study, problem: Problem, where: str) -> Study:
-    if (given.tau is None) == (given.tol is None):
-        raise ConfigError(
-            f"give either {where}tau (fixed steps) or {where}tol (adaptive), not both"
-        )
+    if not given.tau and not given.tol:
+        raise ConfigError(f"{where}tau is missing. Add it, or tol for adaptive steps")
+    if given.tau and given.tol:
+        raise ConfigError(f"give either {where}tau or {where}tol, not both")
     dynamics = given.kind == "dynamics"
     for key in ("snapshots", "save_at", "refine", "window"):
         if not dynamics and getattr(given, key):
@@ -88,7 +88,9 @@ def resolve_study(name: str, given: models.Study, problem: Problem, where: str) 
     settings = given.reference.model_dump(exclude_none=True, exclude={"type"})
     if "N" in settings:
         settings["N"] = _per_axis(settings["N"], len(problem.box), f"{where}reference.N")
-    snapshots = given.snapshots or (DEFAULT_SNAPSHOTS if dynamics and not given.save_at else 2)
+    snapshots = given.snapshots or 2
+    if dynamics and not given.snapshots and not given.save_at:
+        snapshots = _default_snapshots(problem.t_end, given.tau)
     return Study(
         name,
         given.kind,
@@ -100,6 +102,12 @@ def resolve_study(name: str, given: models.Study, problem: Problem, where: str) 
         _sorted(given.save_at) if given.save_at else (),
         given.window,
     )
+
+
+def _default_snapshots(t_end: float, taus: Vector | None) -> int:
+    """No closer than the longest step, which they would otherwise cut short."""
+    room = t_end / max(taus) * (1 + 1e-9) if taus else math.inf
+    return 1 + max(int(min(room, DEFAULT_SNAPSHOTS - 1)), 1)
 
 
 def _sorted(values: Iterable[Any], **order: Any) -> tuple[Any, ...]:

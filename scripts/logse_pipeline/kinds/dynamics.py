@@ -1,5 +1,6 @@
 """The course of a run in time: its invariants, its error and where its mass is."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -19,9 +20,16 @@ MEASURED = ("mass_error", "energy_error", "error", "relative_error", "window_mas
 
 
 def finer(study: Study, run: Run) -> dict[str, Any]:
-    """The refinement check: twice the points along each axis, and shorter steps."""
-    step = {"tau": run.tau / 2} if run.tau else {"tol": max((run.tol or 0) / 32, 1e-15)}
-    return {"N": tuple(2 * count for count in run.N), "conserve": run.conserve, **step}
+    """The refinement check: twice the points along each axis, and shorter steps.
+
+    Close outputs cut the steps short whatever τ or tol says, so the finer run must undercut them.
+    """
+    changes = {"N": tuple(2 * count for count in run.N), "conserve": run.conserve}
+    if run.tau:
+        return changes | {"tau": min(run.tau, run.longest_interval) / 2}
+    halfway = ((a + b) / 2 for a, b in itertools.pairwise((0, *run.save_at)))
+    outputs = {"snapshots": 2 * run.snapshots - 1, "save_at": (*run.save_at, *halfway)}
+    return changes | outputs | {"tol": max((run.tol or 0) / 32, 1e-15)}
 
 
 def table(study: Study) -> list[Row]:
@@ -39,12 +47,15 @@ def course(outcome: Outcome, window: Vector = ()) -> Iterator[Row]:
         yield dict.fromkeys(("t", *MEASURED))
         return
     mass, energy = solution.mass, solution.energy
+    # An energy that cancels to zero is no yardstick; |λ| times the mass is its natural size.
+    natural = abs(outcome.run.problem.lam) * mass[0]
+    scale = (abs(energy[0]) if abs(energy[0]) > natural / 100 else natural) or 1
     for j, t in enumerate(solution.times):
         error = outcome.error(j)
         yield {
             "t": t,
             "mass_error": abs(mass[j] - mass[0]) / (mass[0] or 1),
-            "energy_error": abs(energy[j] - energy[0]) / (abs(energy[0]) or 1),
+            "energy_error": abs(energy[j] - energy[0]) / scale,
             "error": error,
             "relative_error": error and error / math.sqrt(mass[0] or 1),
             "window_mass": _window_share(solution, j, window) if window and mass[j] else None,

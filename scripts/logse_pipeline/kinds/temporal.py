@@ -22,7 +22,10 @@ def finer(study: Study, run: Run) -> dict[str, Any]:
 
 
 def step_size(row: Row) -> float:
-    return float(row["tau"] or row["tol"])
+    """τ or tol; but the longest step, where output times left no room for one of size τ."""
+    return float(
+        row["longest_step"] if "shortened" in row["warnings"] else row["tau"] or row["tol"]
+    )
 
 
 def table(study: Study) -> list[Row]:

@@ -34,6 +34,10 @@ def step_column(table: Table) -> tuple[str, str]:
 def draw_series(
     axes: Axes, table: Table, keys: Sequence[str], x: str, y: str = "error", prefix: str = ""
 ) -> None:
+    if not ((table[y] > 0) & (table[x] > 0)).any():
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "no positive value", ha="center", transform=axes.transAxes)
+        return
     axes.set(xscale="log", yscale="log")
     for index, (label, part) in enumerate(split(table, keys or ["scheme"])):
         shown = part[(part[y] > 0) & (part[x] > 0)]
@@ -43,14 +47,13 @@ def draw_series(
         if len(floor := shown[shown[f"{prefix}at_floor"] == 1]):
             ring: Any = {"marker": "o", "markersize": 10, "mfc": "none", "mec": "0.1", "mew": 0.6}
             axes.plot(floor[x], floor[y], ls="none", label=style.FLOOR, **ring)
-    if not ((table[y] > 0) & (table[x] > 0)).any():
-        axes.set(xlim=(0.1, 1), ylim=(0.1, 1))
-        axes.text(0.5, 0.5, "no positive value", ha="center", transform=axes.transAxes)
     axes.grid(color="0.92", linewidth=0.5)
 
 
 def tick_each(axes: Axes, values: Sequence[float], labels: Sequence[str] | None = None) -> None:
     """Ticks at the swept values, where a log axis would show too few."""
+    if not axes.lines:
+        return
     if len(values) <= 6 and min(values) > 0 and (labels or max(values) < 100 * min(values)):
         axes.set_xticks(values, labels or [f"${style.number(value)}$" for value in values])
         axes.xaxis.set_minor_locator(NullLocator())

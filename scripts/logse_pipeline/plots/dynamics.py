@@ -52,6 +52,7 @@ def _history(axes: Axes, table: convergence.Table, keys: list[str], column: str)
         later = part[part["t"] > 0]
         spacing = max(len(later) // 4, 1)
         marks: dict[str, Any] = {"markevery": (index * spacing // len(parts), spacing)}
+        marks["clip_on"] = False
         values = np.maximum(later[column], LOWEST)
         axes.plot(later["t"], values, label=label, linewidth=0.9, **marks, **style.line(index))
     axes.set(yscale="log", xlabel="$t$", ylabel=HISTORIES[column][1], xlim=(0, table["t"].max()))

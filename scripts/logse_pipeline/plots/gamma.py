@@ -10,6 +10,7 @@ from . import convergence, style
 def draw(table: convergence.Table) -> Figure:
     x, x_label = convergence.step_column(table)
     parts = list(convergence.split(table, convergence.varying(table, x, "scheme")))
+    parts = [entry for entry in parts if (entry[1]["gamma_dev"] > 0).any()] or parts  # relaxed ones
     figure, axes = style.panels(len(parts), 2, height=2.2, sharey=True)
     for index, (panel, (title, part)) in enumerate(zip(axes, parts, strict=True)):
         convergence.draw_series(panel, part, ["scheme"], x, "gamma_dev", "gamma_")

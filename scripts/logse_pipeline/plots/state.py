@@ -64,6 +64,7 @@ def _space_time(figure: Any, solution: logse.Solution) -> None:
         np.abs(solution.snapshots[:, ::stride]),
         cmap=style.COLOURMAP,
         vmin=0,
+        vmax=peak(solution),
         shading="gouraud" if len(solution.times) > 20 else "nearest",
         rasterized=True,
     )

@@ -76,7 +76,8 @@ def panels(
 
 
 def title(axes: Axes, index: int, text: str) -> None:
-    axes.set_title(f"({chr(ord('a') + index % 26)}) {text}")
+    if text:
+        axes.set_title(f"({chr(ord('a') + index % 26)}) {text}")
 
 
 def line(index: int) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from logse import archive
 
 from .. import orders
 from ..csvfiles import Row, grouped, read_csv, write_text
-from ..display import describe, varying
+from ..display import describe, shortened, varying
 from ..errors import PipelineError
 from ..outputs import summary_path, table_path
 from ..study import PARAMETERS, kind_module
@@ -51,7 +51,8 @@ def _orders(kind: str, rows: list[Row]) -> Iterator[str]:
     for series in orders.series(rows, *swept):
         order = series[0]["fitted_order"]
         fit = "" if order is None or kind == "spatial" else f", fitted order {order:.2f}"
-        yield f"{describe(series[0], labels)}: error down to {series[-1]['error']:.1e}{fit}"
+        if errors := [row["error"] for row in series if row["error"] is not None]:
+            yield f"{describe(series[0], labels)}: error down to {min(errors):.1e}{fit}"
 
 
 def _endpoints(rows: list[Row]) -> Iterator[str]:
@@ -70,9 +71,15 @@ def _best_regularization(kind: str, rows: list[Row]) -> Iterator[str]:
     if kind != "regularization" or "energy" not in names or len(names) == 1:
         return
     same = [key for key in PARAMETERS if key not in ("regularization", "k")]
-    contests = grouped((row for row in rows if row["eps"]), same).values()
-    for measure in kind_module(kind).MEASURES:
-        winners = [min(group, key=lambda row: row[measure])["regularization"] for group in contests]
+    contests = grouped(
+        (row for row in rows if row["eps"] and row["error"] is not None), same
+    ).values()
+    for measure, prefix in kind_module(kind).MEASURES.items():
+        # Where two are at the rounding floor, their order is chance.
+        clear = [g for g in contests if sum(bool(row[f"{prefix}at_floor"]) for row in g) < 2]
+        winners = [min(group, key=lambda row: row[measure])["regularization"] for group in clear]
+        if not winners:
+            continue
         wins = winners.count("energy")
         verdict = "confirmed" if wins == len(winners) else "qualified" if wins else "contradicted"
         yield (
@@ -88,6 +95,8 @@ def _warnings(rows: list[Row]) -> Iterator[str]:
     for name in dict.fromkeys(name for name in names if name not in (None, "exact")):
         for key, message in _header(name)["warnings"].items():
             found.setdefault(key, []).append(f"{name}: {message}")
+    for row in {row["run"]: row for row in rows if "shortened" in (row["warnings"] or "")}.values():
+        found.setdefault("shortened", []).append(f"{row['run']}: {shortened(row)}")
     for messages in found.values():
         count = f" ({len(messages)} runs)" if len(messages) > 1 else ""
         yield f"warning{count}: {messages[-1]}"
