@@ -4,7 +4,7 @@ studies:
   collision_2d:
     kind: dynamics
     problem:
-      box: [[-18, 18], [-12, 12]]
+      box: [[-20, 20], [-15, 15]]
       lam: -1
       t_end: 2.1
       initial:

@@ -40,8 +40,7 @@
 
 #let picture(name) = if name in facts.figures {
   figure(
-    image("figures/" + name + ".pdf", width: 100%),
-    placement: auto,
+    image("figures/" + name + ".pdf", width: 90%),
     caption: [(Fig. #name.slice(3).replace("_", ".") of the paper.) #typeset(facts.figures.at(name))],
   )
 }
@@ -169,8 +168,6 @@ figures below are judged against what the paper's text says of them.
   #picture("fig4_4")
   #measurements("dynamics", [The largest drifts in each run, and its state at the final time.])
 ]
-
-#place.flush()
 
 = Verification
 
