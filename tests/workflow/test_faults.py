@@ -11,7 +11,7 @@ from workspace import MINE, Workspace, jobs
 
 ARGUMENTS = ("--configfile", "mine.yaml", "mine")
 # A long run with frequent checkpoints, beside a short one
-LONG = MINE.replace("[0.02, 0.01]", "[0.01, 4e-6]") + "execution: {checkpoint_seconds: 0.1}\n"
+LONG = MINE.replace("[0.02, 0.01]", "[0.01, 2e-6]") + "execution: {checkpoint_seconds: 0.1}\n"
 
 
 def wait_for(condition, process):
@@ -33,7 +33,7 @@ def recover(workspace):
 def test_after_sigkill_a_run_goes_on_to_the_same_bits(fresh, tmp_path):
     (fresh / "mine.yaml").write_text(LONG)
     process = fresh.start(*ARGUMENTS, start_new_session=True)
-    wait_for(lambda: found(fresh, "results/checkpoints/*tau4e-06*/*.checkpoint.npz"), process)
+    wait_for(lambda: found(fresh, "results/checkpoints/*tau2e-06*/*.checkpoint.npz"), process)
     wait_for(lambda: found(fresh, "results/runs/*tau0.01*.npz"), process)
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
@@ -42,7 +42,7 @@ def test_after_sigkill_a_run_goes_on_to_the_same_bits(fresh, tmp_path):
     os.link(short, tmp_path / "keeps the inode in use")
 
     recover(fresh)
-    (log,) = found(fresh, "results/logs/runs/*tau4e-06*")
+    (log,) = found(fresh, "results/logs/runs/*tau2e-06*")
     assert re.search(r"resumed from a checkpoint(.|\n)*100%  t = 1 of 1", log.read_text())
     assert short.stat().st_ino == inode
     assert not found(fresh, "results/checkpoints/*")
@@ -56,11 +56,11 @@ def test_after_sigkill_a_run_goes_on_to_the_same_bits(fresh, tmp_path):
 def test_a_run_that_outlives_snakemake_is_not_done_again(fresh):
     (fresh / "mine.yaml").write_text(LONG)
     process = fresh.start(*ARGUMENTS)
-    wait_for(lambda: found(fresh, "results/checkpoints/*tau4e-06*/*.checkpoint.npz"), process)
+    wait_for(lambda: found(fresh, "results/checkpoints/*tau2e-06*/*.checkpoint.npz"), process)
     process.kill()
     process.communicate()  # returns when the orphaned job has ended too
     recover(fresh)
-    (log,) = found(fresh, "results/logs/runs/*tau4e-06*")
+    (log,) = found(fresh, "results/logs/runs/*tau2e-06*")
     assert log.read_text() == "taking over the result of an earlier attempt\n"
 
 
