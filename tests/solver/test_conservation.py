@@ -104,3 +104,20 @@ def test_an_adaptive_run_survives_bad_steps():
 def test_an_adaptive_run_that_cannot_go_on_ends():
     with pytest.raises(SolverError, match="raise tol"):
         solve(GRID.x * GAUSSON, GRID, lam=-1e9, tol=1e-14, t_end=1, max_steps=10_000)
+
+
+@pytest.mark.parametrize("shape", [(4096,), (45, 64), (30, 27, 32)], ids=str)
+def test_mass_and_energy_on_folded_and_padded_grids(shape):
+    grid = Grid([(-7, 7)] * len(shape), shape)
+    u0 = exact.gaussian(grid, lam=-1, alpha=1.5, velocity=0.3)
+    options = {"scheme": "rrk23", "conserve": "mass+energy", "eps": 0}
+    solution = solve(u0, grid, lam=-1, tau=0.02, t_end=0.2, **options)
+
+    def energy(u):
+        rho = abs(u) ** 2
+        kinetic = grid.wavenumbers_squared() * abs(np.fft.fftn(u, norm="ortho")) ** 2
+        return grid.integrate(kinetic - rho * np.log(rho + 1e-300) + rho)
+
+    assert solution.diagnostics.unrelaxed_steps == 0
+    assert [energy(solution.u), *solution.energy] == pytest.approx([energy(u0)] * 3, rel=1e-13)
+    assert grid.norm(solution.u) == pytest.approx(grid.norm(u0), rel=1e-14)
