@@ -22,7 +22,7 @@
     box(if mantissa == "1" { $10^#int(exponent)$ } else { $#mantissa times 10^#int(exponent)$ })
   }
   show regex("[ετγλα]|\b[kNtxv]\b"): it => $#symbol(it.text)$
-  show "†": super(typographic: false, sym.dagger)
+  show "†": [#h(0.25em)#sym.dagger]  // raised, it would read as a digit of the exponent
   words.replace(regex("(^|[ \[(])-(\d)"), found => found.captures.join("−")).replace(" = ", "\u{a0}=\u{a0}")
 }
 

@@ -8,7 +8,7 @@ REPLACEMENTS = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {character: f"${character}$" for character in "<>|"}
-    | {"ε": r"$\varepsilon$", "τ": r"$\tau$", "γ": r"$\gamma$", "−": "$-$", "†": r"$^\dagger$"}
+    | {"ε": r"$\varepsilon$", "τ": r"$\tau$", "γ": r"$\gamma$", "−": "$-$", "†": r"$\,\dagger$"}
 )
 ROWS_PER_PAGE = 40
 

@@ -148,5 +148,5 @@ def test_a_point_at_the_floor_keeps_its_order_but_is_not_fitted():
 
 def test_text_stays_text_in_latex():
     assert escape(r"a_b & 5% \input{x}") == r"a\_b \& 5\% \textbackslash{}input\{x\}"
-    assert escape("2.50e-03†") == r"$2.50 \times 10^{-3}{}^\dagger$"
+    assert escape("2.50e-03†") == r"$2.50 \times 10^{-3}{}\,\dagger$"
     assert booktabs(Shown(["ε", "max|γ − 1|"], [[["1", "2"]]])).isascii()
