@@ -11,7 +11,7 @@ import numpy as np
 import logse
 from logse.engine import native
 from logse.engine.kernels import KERNELS
-from logse.engine.program import Operation, Program
+from logse.engine.program import Operation
 from logse.loop import Integration
 from logse.regularization import Regularization
 from logse.settings import Settings
@@ -45,11 +45,7 @@ def ffts_of(run: Integration) -> Callable[[], None]:
     """As many whole transforms as a step takes, on one array and with nothing between them."""
     system, spare = run.system, run.system.new_field()
     there_and_back = [*system.fourier.to_space(system.u), *system.fourier.from_space(spare)]
-    return _runner(system.program(there_and_back * (run.stepper.program.transforms // 2)))
-
-
-def _runner(program: Program) -> Callable[[], None]:
-    return lambda: program.run()  # keeps the program, and so its arrays, alive
+    return system.program(there_and_back * (run.stepper.program.transforms // 2)).run
 
 
 def against_numpy() -> None:
@@ -84,7 +80,7 @@ def profile() -> None:
         for operation in scratch.stepper.program.operations:
             name = names.get(operation.function)
             parts[groups.get(name, "") if name else "FFTW"].append(operation)
-        tasks = {key: _runner(scratch.system.program(parts[key])) for key in columns}
+        tasks = {key: scratch.system.program(parts[key]).run for key in columns}
         took = interleaved({**tasks, "step": step_of(run)})
         shares = [took[key] / took["step"] for key in columns]
         rows.append((scheme, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares)))))

@@ -12,6 +12,7 @@ from .comparison import as_printed, with_printed
 from .csvfiles import Row, grouped
 from .display import describe, varying
 from .kinds.regularization import MEASURES
+from .outputs import PAPER_STUDIES
 from .study import Case, Study
 
 PAPER_SCHEMES = {"rrk12": "RRK(1,2)", "rrk23": "RRK(2,3)", "rrk64": "RRK(6,4)", "rrk85": "RRK(8,5)"}
@@ -45,9 +46,7 @@ def judge(
             and row["tau"]
         ]
 
-    rows = {
-        name: papers_method(name) for name in ("regularization", "temporal", "spatial", "dynamics")
-    }
+    rows = {name: papers_method(name) for name in PAPER_STUDIES}
     ends = [run[-1] for run in grouped(rows["dynamics"], ["run"]).values() if run[-1]["t"]]
     return [
         *_rates_in_eps(rows["regularization"]),
@@ -72,7 +71,7 @@ def _has_finer_reference(study: str, case: Case) -> bool:
     return all(more > points for more, points in zip(finer.N, run.N, strict=True))
 
 
-def _verdict(holds: Iterable[bool]) -> str:
+def verdict_of(holds: Iterable[bool]) -> str:
     found = set(holds)
     return "confirmed" if found == {True} else "contradicted" if found == {False} else "qualified"
 
@@ -115,7 +114,7 @@ def _order_claim(claim: str, rows: list[Row], swept: str, order: int, prefix: st
     measured = f"in {len(fits)} series, fitted order {_span(fits)} and pairwise {_span(pairwise)}"
     if short:
         measured += f"; too low for {'; '.join(text.strip() for text in short)}"
-    return Claim(claim, expected, measured, _verdict(holds), rule)
+    return Claim(claim, expected, measured, verdict_of(holds), rule)
 
 
 def _rates_in_eps(rows: list[Row]) -> Iterator[Claim]:
@@ -150,7 +149,7 @@ def _larger_k(rows: list[Row]) -> Claim:
         f"{m.replace('_', ' ')} {_span(found)}" for m, found in gains.items() if found
     )
     measured = f"smaller in {sum(holds)} of {len(holds)} comparisons; gain factors: {factors}"
-    return Claim(claim, expected, measured, _verdict(holds), rule)
+    return Claim(claim, expected, measured, verdict_of(holds), rule)
 
 
 def _table(rows: list[Row], printed: list[Row]) -> Claim:
@@ -165,7 +164,7 @@ def _table(rows: list[Row], printed: list[Row]) -> Claim:
     measured = f"{agreeing} of the {total} printed values are met to every digit"
     if found.values_compared < total:
         measured += f"; {total - found.values_compared} were not computed"
-    return Claim(claim, expected, measured, _verdict(j < agreeing for j in range(total)), rule)
+    return Claim(claim, expected, measured, verdict_of(j < agreeing for j in range(total)), rule)
 
 
 def _mass(rows: list[Row]) -> Claim:
@@ -176,7 +175,7 @@ def _mass(rows: list[Row]) -> Claim:
         return _untested(claim, expected, rule, "relaxed run")
     measured = f"largest relative drift {max(drifts.values()):.1e} in {len(drifts)} runs"
     return Claim(
-        claim, expected, measured, _verdict(d <= MASS_LIMIT for d in drifts.values()), rule
+        claim, expected, measured, verdict_of(d <= MASS_LIMIT for d in drifts.values()), rule
     )
 
 
@@ -195,7 +194,7 @@ def _passing(study: Study | None, ends: list[Row]) -> Claim:
         f"{left:.1%} of the mass is left in {study.window[0]:g} < x < {study.window[1]:g} at "
         f"t = {finest['t']:g} (N = {finest['N']})"
     )
-    return Claim(claim, expected, measured, _verdict([left < ONE_PERCENT, left < 0.5]), rule)
+    return Claim(claim, expected, measured, verdict_of([left < ONE_PERCENT, left < 0.5]), rule)
 
 
 def _would_cross_and_clear(study: Study) -> bool:
@@ -228,4 +227,4 @@ def _collision_grid(ends: list[Row]) -> Claim:
     same_picture = len(shares) > 1 and abs(shares[0] - shares[-1]) < ONE_PERCENT
     resolved = series[0]["relative_error"] < ONE_PERCENT
     measured = f"relative error at t = {series[0]['t']:g}: {errors}"
-    return Claim(claim, expected, measured, _verdict([resolved, resolved or same_picture]), rule)
+    return Claim(claim, expected, measured, verdict_of([resolved, resolved or same_picture]), rule)

@@ -1,6 +1,6 @@
 """Tables and settings as people read them, in plain text for LaTeX and Typst to set."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from . import orders
 from .comparison import as_printed
 from .csvfiles import Row, grouped
+from .runs import shape_text
 from .study import PARAMETERS, Study, kind_module
 
 FLOOR_MARK = "†"
@@ -40,12 +41,17 @@ def plain(value: Any, key: str = "") -> str:
     if key in ("eps", "tol") and isinstance(value, float) and 0 < value < 1:
         return np.format_float_scientific(value, trim="-")
     if isinstance(value, tuple):
-        return "x".join(map(str, value))
+        return shape_text(value)
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def varying(rows: list[Row]) -> list[str]:
     return [key for key in PARAMETERS if len({row[key] for row in rows} - {None}) > 1]
+
+
+def series_labels(rows: list[Row], swept: Collection[str] = ()) -> list[str]:
+    """The parameters that tell one series from another; the scheme, if there is only one."""
+    return [key for key in varying(rows) if key not in swept] or ["scheme"]
 
 
 def describe(row: Row, keys: Iterable[str]) -> str:
@@ -67,7 +73,7 @@ def study_table(kind: str, rows: list[Row], printed: list[Row]) -> Shown:
         groups = [[run[-1] for run in grouped(rows, ["run"]).values()]]
     else:
         groups = orders.series(rows, *module.SWEPT)
-    labels = [key for key in varying(rows) if key not in module.SWEPT] or ["scheme"]
+    labels = series_labels(rows, module.SWEPT)
     swept = [key for key in module.SWEPT if rows[0][key] is not None]
     columns = [column for column in module.SHOWN if any(row[column] is not None for row in rows)]
     by_points = {row["N"]: row for row in printed}

@@ -10,6 +10,7 @@ import logse
 from logse.grid import ComplexArray
 from logse.provenance import library_versions, solver_hash
 
+from . import orders
 from .csvfiles import Row
 from .errors import PipelineError
 from .runs import Run
@@ -28,6 +29,7 @@ class Outcome:
         self._exact = exact
         self._reference = open_run(case.reference) if case.reference else None
         self.solution = open_run(case.run)
+        self._longest_step = self.solution and float(self.solution.step_sizes.max())
 
     def truth(self, index: int = -1) -> ComplexArray | None:
         """What an output is compared with, at the run's own points."""
@@ -50,13 +52,18 @@ class Outcome:
             return None
         return error <= ROUNDING_FLOOR * math.sqrt(self.solution.mass[0])
 
+    def error_columns(self) -> Row:
+        """The error at the final time, with room for its orders."""
+        error = self.error()
+        return orders.columns("error", error, self.at_floor(error))
+
     def row(self, measured: Row) -> Row:
         """The parameters, what was measured, the run's health, and where it all came from."""
         run, solution = self.run, self.solution
         row = {key: getattr(run, key) for key in PARAMETERS}
         row |= {"N": run.shape_label, "k": run.k if run.regularization == "energy" else None}
         row |= measured | {"steps": solution and len(solution.gamma)}
-        row["longest_step"] = solution and float(solution.step_sizes.max())
+        row["longest_step"] = self._longest_step
         for key in ("unrelaxed_steps", "mass_drift", "energy_drift"):
             row[key] = solution and getattr(solution.diagnostics, key)
         warnings = list(solution.warnings) if solution else ["failed"]

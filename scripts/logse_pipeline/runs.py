@@ -85,7 +85,7 @@ class Run:
 
     @property
     def shape_label(self) -> str:
-        return "x".join(map(str, self.N))
+        return shape_text(self.N)
 
     @property
     def longest_interval(self) -> float:
@@ -106,7 +106,7 @@ class Run:
 
     @property
     def path(self) -> str:
-        return f"results/runs/{self.name}.npz"
+        return run_path(self.name)
 
     def solve(self, **options: Any) -> logse.Solution:
         problem, grid = self.problem, self.grid
@@ -137,6 +137,14 @@ class Run:
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Run":
         return Run(**frozen(data) | {"problem": Problem.from_json(data["problem"])})
+
+
+def run_path(name: str) -> str:
+    return f"results/runs/{name}.npz"
+
+
+def shape_text(shape: Shape) -> str:
+    return "x".join(map(str, shape))
 
 
 def file_digest(path: str) -> str:

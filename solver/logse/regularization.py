@@ -53,9 +53,8 @@ class Nonlinearity:
     def __init__(self, law: Regularization, on: Partition, values: Operand) -> None:
         self._name, self._on = law.name, on
         eps = max(law.eps, SMALLEST_EPS)
-        series = [
-            1 / j for j in range(law.k - 1, 0, -1)
-        ]  # from z^(k-1) down; z^k differs in f and F
+        # From z^(k-1) down; the coefficient of z^k differs in f and F.
+        series = [1 / j for j in range(law.k - 1, 0, -1)]
         self._of_f = (values, constants(eps, (law.k + 1) / law.k, *series), law.k)
         self._of_integral = (values, constants(eps, 1 / law.k, *series), law.k)
 

@@ -26,7 +26,8 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        data = cls.expand(data)
+        if isinstance(data, str) and "type" in cls.model_fields:  # as in `initial: gausson`
+            data = {"type": data}
         if not isinstance(data, dict):
             return data
         for key, value in data.items():
@@ -34,11 +35,6 @@ class Section(BaseModel):
                 hint = checks.suggestion(key, cls.model_fields)
                 raise ValueError(f"has the unknown key {key!r} (set to {value!r}). {hint}")
         return {key: value for key, value in data.items() if value is not None}
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        """Turn a short form into the full one."""
-        return data
 
 
 class Term(Section):
@@ -56,10 +52,6 @@ class Initial(Term):
     """The Gaussians to add up."""
     path: str = ""
     """A .npy, .npz or text file, relative to the config file."""
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        return {"type": data} if isinstance(data, str) else data
 
 
 class Problem(Section):
@@ -83,10 +75,6 @@ class Reference(Section):
     N: f.Shape | None = None
     tau: f.Positive | None = None
     tol: f.Tol | None = None
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        return {"type": data} if isinstance(data, str) else data
 
 
 class Method(Section):

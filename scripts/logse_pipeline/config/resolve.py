@@ -10,7 +10,7 @@ from logse.datafile import read_initial_data
 from logse.regularization import REGULARIZATIONS
 
 from ..errors import ConfigError
-from ..runs import Problem, Shape, Term, Vector, file_digest
+from ..runs import Problem, Shape, Term, Vector, file_digest, shape_text
 from ..study import Study
 from . import models
 
@@ -157,8 +157,8 @@ def _data_shape(problem: Problem, shapes: list[Shape], where: str) -> Shape:
     if (own in shapes) == (shorter in shapes):
         raise ConfigError(
             f"{problem.path} has no coordinates, so its last point may be the right end of the "
-            f"box. If it is, give {where}N: {'x'.join(map(str, shorter))}; if not, N: "
-            f"{'x'.join(map(str, own))}. In a sweep, include that one"
+            f"box. If it is, give {where}N: {shape_text(shorter)}; if not, N: "
+            f"{shape_text(own)}. In a sweep, include that one"
         )
     return own if own in shapes else shorter
 

@@ -19,16 +19,16 @@ COMPLAINTS = {
 }
 
 
-def validate(model: type[Model], data: Any, path: tuple[str, ...] = ()) -> Model:
+def validate(model: type[Model], data: Any) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        lines = dict.fromkeys(_describe(path, found) for found in error.errors())
+        lines = dict.fromkeys(map(_describe, error.errors()))
         raise ConfigError("\n".join(lines)) from None
 
 
-def _describe(path: tuple[str, ...], error: Any) -> str:
-    key = ".".join(part for part in (*path, *error["loc"]) if isinstance(part, str)) or "the config"
+def _describe(error: Any) -> str:
+    key = ".".join(part for part in error["loc"] if isinstance(part, str)) or "the config"
     context, value = error.get("ctx", {}), error["input"]
     if error["type"] == "missing":
         return f"{key} is missing. Add it"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import logse
+from logse.settings import SMALLEST_TOL
 
 from ..csvfiles import Row
 from ..measure import Outcome, outcomes
@@ -29,7 +30,7 @@ def finer(study: Study, run: Run) -> dict[str, Any]:
         return changes | {"tau": min(run.tau, run.longest_interval) / 2}
     halfway = ((a + b) / 2 for a, b in itertools.pairwise((0, *run.save_at)))
     outputs = {"snapshots": 2 * run.snapshots - 1, "save_at": (*run.save_at, *halfway)}
-    return changes | outputs | {"tol": max((run.tol or 0) / 32, 1e-15)}
+    return changes | outputs | {"tol": max((run.tol or 0) / 32, SMALLEST_TOL)}
 
 
 def table(study: Study) -> list[Row]:

@@ -32,7 +32,7 @@ def table(study: Study) -> list[Row]:
 
 def _measure(outcome: Outcome) -> Row:
     run, solution, truth = outcome.run, outcome.solution, outcome.truth()
-    error, density, energy = outcome.error(), None, None
+    density = energy = None
     if solution and truth is not None:
         density = run.grid.norm(np.abs(solution.u) ** 2 - np.abs(truth) ** 2)
         # E(u₀) - E^ε(u₀) would cancel to noise, so the densities are subtracted first.
@@ -40,7 +40,7 @@ def _measure(outcome: Outcome) -> Row:
         gap = law.density_gap(np.abs(solution.snapshots[0]) ** 2)
         energy = abs(run.problem.lam * run.grid.integrate(gap)) if run.eps else 0.0
     return (
-        orders.columns("error", error, outcome.at_floor(error))
+        outcome.error_columns()
         | orders.columns("density_error", density, outcome.at_floor(density), "density_")
         | orders.columns("energy_error", energy, None if energy is None else not energy, "energy_")
     )

@@ -25,10 +25,7 @@ def points_per_axis(row: Row) -> float:
 
 
 def table(study: Study) -> list[Row]:
-    rows = []
-    for outcome in outcomes(study):
-        error = outcome.error()
-        rows.append(outcome.row(orders.columns("error", error, outcome.at_floor(error))))
+    rows = [outcome.row(outcome.error_columns()) for outcome in outcomes(study)]
     groups = orders.series(rows, *SWEPT)
     for series in groups:
         orders.add_orders(series, lambda row: 1 / points_per_axis(row))

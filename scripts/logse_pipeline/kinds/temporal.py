@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from logse.settings import SMALLEST_TOL
+
 from .. import orders
 from ..csvfiles import Row
 from ..measure import Outcome, outcomes
@@ -18,7 +20,7 @@ SHOWN = ("error", "order", "fitted_order", "gamma_dev", "gamma_order", "gamma_fi
 def finer(study: Study, run: Run) -> dict[str, Any]:
     if run.tau:
         return {"scheme": "ifrk8", "tau": min(study.sweep["tau"]) / 8}
-    return {"scheme": "ifrk8", "tol": max(min(study.sweep["tol"]) / 1000, 1e-15)}
+    return {"scheme": "ifrk8", "tol": max(min(study.sweep["tol"]) / 1000, SMALLEST_TOL)}
 
 
 def step_size(row: Row) -> float:
@@ -31,9 +33,7 @@ def step_size(row: Row) -> float:
 def table(study: Study) -> list[Row]:
     rows = []
     for outcome in outcomes(study):
-        error = outcome.error()
-        measured = orders.columns("error", error, outcome.at_floor(error))
-        rows.append(outcome.row(measured | _gamma_columns(outcome)))
+        rows.append(outcome.row(outcome.error_columns() | _gamma_columns(outcome)))
     for series in orders.series(rows, *SWEPT):
         orders.add_orders(series, step_size)
         orders.add_orders(series, step_size, "gamma_dev", "gamma_")

@@ -13,12 +13,12 @@ SHOWN = ("steps", "ffts", "error", "order")
 def table(study: Study) -> list[Row]:
     rows = []
     for outcome in outcomes(study):
-        error, solution = outcome.error(), outcome.solution
+        solution = outcome.solution
         cost = {
             "ffts": solution and solution.diagnostics.transforms,
             "rejected_steps": solution and solution.diagnostics.rejected_steps,
         }
-        rows.append(outcome.row(orders.columns("error", error, outcome.at_floor(error)) | cost))
+        rows.append(outcome.row(outcome.error_columns() | cost))
     for series in orders.series(rows, *SWEPT):
         orders.add_orders(series, step_size)
     return rows

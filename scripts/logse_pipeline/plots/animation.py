@@ -4,7 +4,6 @@ import io
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -35,7 +34,7 @@ def _frames(solution: logse.Solution) -> Iterator[Image.Image]:
     else:
         image = state.draw_plane(axes, grid, solution.u, top)
         figure.colorbar(image, label=state.modulus_label(grid))
-    for j in np.unique(np.linspace(0, len(solution.times) - 1, MOST_FRAMES).round().astype(int)):
+    for j in state.spread_over(solution, MOST_FRAMES):
         if grid.ndim == 1:
             curve.set_data(*state.smooth_profile(grid, solution.snapshots[j]))
         else:

@@ -9,6 +9,7 @@ from matplotlib.ticker import NullFormatter
 
 import logse
 
+from ..runs import run_path
 from . import convergence, state, style
 
 LOWEST = 1e-16  # a log axis has no place for the exact zeros of a conserved quantity
@@ -25,7 +26,7 @@ def draw(table: convergence.Table) -> Figure:
         figure = Figure(figsize=(style.WIDTH, 1))
         figure.text(0.5, 0.5, "Every run of this study broke down.", ha="center")
         return figure
-    return draw_run(logse.load(f"results/runs/{finished['run'].iloc[0]}.npz"), finished)
+    return draw_run(logse.load(run_path(finished["run"].iloc[0])), finished)
 
 
 def draw_run(solution: logse.Solution, table: convergence.Table) -> Figure:

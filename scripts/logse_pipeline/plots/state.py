@@ -16,14 +16,19 @@ MOMENTS = 4
 
 def draw_states(figure: Any, solution: logse.Solution) -> int:
     """Fills a figure or subfigure with one row of panels, and returns their number."""
-    chosen = np.unique(np.linspace(0, len(solution.times) - 1, MOMENTS).round().astype(int))
+    chosen = spread_over(solution, MOMENTS)
     if solution.grid.ndim > 1:
-        _planes(figure, solution, list(chosen))
+        _planes(figure, solution, chosen)
         return len(chosen)
     outer, inner = figure.subfigures(1, 2, width_ratios=(1.1, 1))
     _space_time(outer, solution)
     _profiles(inner, solution)
     return 2
+
+
+def spread_over(solution: logse.Solution, most: int) -> list[int]:
+    """Indices of snapshots from the first to the last, as evenly as they allow."""
+    return list(np.unique(np.linspace(0, len(solution.times) - 1, most).round().astype(int)))
 
 
 def modulus(values: ComplexArray) -> RealArray:
@@ -75,7 +80,7 @@ def _space_time(figure: Any, solution: logse.Solution) -> None:
 
 def _profiles(figure: Any, solution: logse.Solution) -> None:
     """Stacked, with time running upwards as in the panel beside them."""
-    chosen = np.unique(np.linspace(0, len(solution.times) - 1, 5).round().astype(int))
+    chosen = spread_over(solution, 5)
     stack = figure.subplots(len(chosen), sharex=True, sharey=True, gridspec_kw={"hspace": 0})
     for axes, j in zip(stack[::-1], chosen, strict=True):
         axes.plot(*smooth_profile(solution.grid, solution.snapshots[j]), linewidth=0.9)

@@ -6,10 +6,12 @@ from typing import Any
 from logse import archive
 
 from .. import orders
+from ..claims import verdict_of
 from ..csvfiles import Row, grouped, read_csv, write_text
-from ..display import describe, shortened, varying
+from ..display import describe, series_labels, shortened
 from ..errors import PipelineError
 from ..outputs import summary_path, table_path
+from ..runs import run_path, shape_text
 from ..study import PARAMETERS, kind_module
 
 LONGEST_LIST = 12
@@ -36,18 +38,18 @@ def _failures(rows: list[Row]) -> list[str]:
         for column, mark in (("run", "failed"), ("reference", "reference_failed")):
             if mark in (row["warnings"] or "").split():
                 meta = _header(row[column])
-                stored = meta["parameters"] | {"N": "x".join(map(str, meta["parameters"]["N"]))}
+                stored = meta["parameters"] | {"N": shape_text(meta["parameters"]["N"])}
                 failures[row[column]] = f"- {describe(stored, PARAMETERS)}: {meta['failure']}"
     return list(failures.values())
 
 
 def _header(name: str) -> dict[str, Any]:
-    return archive.read(f"results/runs/{name}.npz", "run", header_only=True)[0]
+    return archive.read(run_path(name), "run", header_only=True)[0]
 
 
 def _orders(kind: str, rows: list[Row]) -> Iterator[str]:
     swept = kind_module(kind).SWEPT
-    labels = [key for key in varying(rows) if key not in swept] or ["scheme"]
+    labels = series_labels(rows, swept)
     for series in orders.series(rows, *swept):
         order = series[0]["fitted_order"]
         fit = "" if order is None or kind == "spatial" else f", fitted order {order:.2f}"
@@ -56,7 +58,7 @@ def _orders(kind: str, rows: list[Row]) -> Iterator[str]:
 
 
 def _endpoints(rows: list[Row]) -> Iterator[str]:
-    labels = varying(rows) or ["scheme"]
+    labels = series_labels(rows)
     for *_, last in grouped(rows, ["run"]).values():
         text = f"mass drift {last['mass_drift']:.1e}, energy drift {last['energy_drift']:.1e}"
         if last["relative_error"] is not None:
@@ -81,7 +83,7 @@ def _best_regularization(kind: str, rows: list[Row]) -> Iterator[str]:
         if not winners:
             continue
         wins = winners.count("energy")
-        verdict = "confirmed" if wins == len(winners) else "qualified" if wins else "contradicted"
+        verdict = verdict_of(winner == "energy" for winner in winners)
         yield (
             f"the energy regularization has the smallest {measure.replace('_', ' ')} in {wins} of "
             f"{len(winners)} comparisons: {verdict}"

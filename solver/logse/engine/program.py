@@ -123,10 +123,10 @@ class Team:
         self.threads = threads
         self.pool = ThreadPoolExecutor(max(threads - 1, 1))  # starts no thread until it is used
 
-    def scratch(self, points: int, dtype: DTypeLike = complex) -> Argument:
+    def scratch(self, points: int) -> Argument:
         """Room for one block, separate for each thread."""
         padded = -(-points // 8) * 8
-        room = field(padded * self.threads, dtype)
+        room = field(padded * self.threads)
         return Argument(room.address, per_thread=padded * room.array.itemsize, owner=room)
 
     def close(self) -> None:
@@ -137,18 +137,21 @@ class Program:
     def __init__(self, operations: Iterable[Operation], team: Team) -> None:
         self.operations = list(operations)
         self.transforms = sum(operation.transforms for operation in self.operations)
-        self._team = team
         sweeps = [list(run) for _, run in itertools.groupby(self.operations, lambda o: o.partition)]
         self._tables = [_table(sweeps, thread) for thread in range(team.threads)]
         self._counters = np.zeros(2 * len(sweeps), np.int64)
         addresses = [ctypes.c_void_p(_address(table)) for table in self._tables]
-        self.run: Callable[[], None]
+        self._run: Callable[[], None]
         if team.threads == 1 or not sweeps:
-            self.run = functools.partial(_function("run_alone", 1), addresses[0])
+            self._run = functools.partial(_function("run_alone", 1), addresses[0])
         else:
             shared = (_address(self._counters), PORTIONS * team.threads, _give_way())
             tasks = [functools.partial(_function("run_together", 4), a, *shared) for a in addresses]
-            self.run = functools.partial(_run_together, tasks, self._counters, team.pool)
+            self._run = functools.partial(_run_together, tasks, self._counters, team.pool)
+
+    def run(self) -> None:
+        """A method, so that whoever holds it also keeps alive the arrays behind the addresses."""
+        self._run()
 
 
 def _table(sweeps: list[list[Operation]], thread: int) -> NDArray[np.int64]:
