@@ -1,4 +1,7 @@
-"""What releases 1.0.0 (867f45a) and 1.1.0 (242723a) promised. Never renew the files they made."""
+"""What releases 1.0.0 (867f45a), 1.1.0 (242723a) and 1.2.0 (b81febd) promised.
+
+Never renew the files that they made.
+"""
 
 import json
 import shutil
@@ -16,6 +19,7 @@ from workspace import SMALL, Workspace
 
 HERE = Path(__file__).parent
 SECOND = HERE / "1.1.0"
+THIRD = HERE / "1.2.0"
 STUDIES = ("in_time", "in_space", "in_eps", "cost", "course")
 
 
@@ -34,7 +38,7 @@ def assert_same_table(old, new):
         assert pd.isna(before) or set(before.split()) <= set(now.split())
 
 
-@pytest.mark.parametrize("release", [HERE, SECOND], ids=["1.0.0", "1.1.0"])
+@pytest.mark.parametrize("release", [HERE, SECOND, THIRD], ids=["1.0.0", "1.1.0", "1.2.0"])
 def test_a_users_script_gets_the_same_results(tmp_path, release):
     command = [sys.executable, release / "user_script.py", tmp_path]
     found = json.loads(subprocess.check_output(command))
@@ -46,7 +50,13 @@ def test_a_users_script_gets_the_same_results(tmp_path, release):
 
 
 @pytest.mark.parametrize(
-    "name", ["run-format-1.npz", "run-of-a-study.npz", "1.1.0/run-format-2.npz"]
+    "name",
+    [
+        "run-format-1.npz",
+        "run-of-a-study.npz",
+        "1.1.0/run-format-2.npz",
+        "1.2.0/run-with-observables.npz",
+    ],
 )
 def test_a_stored_run_file_opens_whole(name):
     solution = logse.load(HERE / name)
@@ -122,3 +132,25 @@ def test_a_stored_run_file_has_observables():
     }
     expected |= {"kinetic_energy": np.pi**0.5 / 2, "interaction_energy": 1.5 * np.pi**0.5}
     assert {name: values[-1] for name, values in found.items()} == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_stored_run_file_has_the_users_observables():
+    solution = logse.load(THIRD / "run-with-observables.npz")
+    assert list(solution.own_observables) == ["l4", "overlap", "top", "mine"]
+    assert solution.own_observables["overlap"][0] == pytest.approx(solution.mass[0])
+
+
+def test_a_frozen_project_of_the_third_release_verifies_and_draws_the_same_points(tmp_path):
+    """The archive is that of `logse freeze`, without the wheel, and with the figures' numbers."""
+    workspace = unpacked(THIRD / "frozen-project.tar.xz", tmp_path)
+    assert "Verified" in workspace.run("all", "verify")
+    assert workspace.table("verification").values_compared.sum() >= 219
+    for path in workspace.folder.glob("baseline/*.csv"):
+        assert_same_table(pd.read_csv(path), workspace.table(path.stem))
+    for path in workspace.folder.glob("drawn/*.csv"):
+        assert_same_table(
+            pd.read_csv(path), pd.read_csv(workspace / f"results/figures/{path.name}")
+        )
+    assert (workspace / "results/figures/picture.pdf").exists()
+    workspace.edit("baseline/states.csv", ",0.24999", ",0.25999")
+    assert "x2" in workspace.run("verify", succeeds=False)
