@@ -14,6 +14,8 @@ from .basis import BASES, Basis, ComplexArray, RealArray
 
 __all__ = ["ComplexArray", "Grid", "RealArray"]
 
+ROUNDING = 1e-13  # of a sum, relative to the sum of the moduli of its terms
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Grid:
@@ -132,11 +134,18 @@ class Grid:
     def to_space(self, spectrum: NDArray[Any]) -> ComplexArray:
         return self._along_each_axis("to_space", spectrum)
 
-    def integrate(self, values: ArrayLike) -> float:
+    def integrate(self, values: ArrayLike) -> Any:
+        """Return the integral by the trapezoid rule.
+
+        It is a float, unless its imaginary part is more than the rounding error of the sum.
+        """
         if np.shape(values) != self.shape:
             raise ValueError(f"values of shape {np.shape(values)} do not lie on {self}")
         weighted = values * self.weights if self.has_walls else np.asarray(values)  # type: ignore[operator]
-        return float(np.sum(weighted)) * self.cell_volume
+        total = np.sum(weighted)
+        if np.iscomplexobj(total) and not abs(total.imag) <= ROUNDING * np.abs(weighted).sum():
+            return complex(total) * self.cell_volume
+        return float(total.real) * self.cell_volume
 
     def norm(self, values: ArrayLike) -> float:
         """The discrete L² norm, (h^d Σ|v|²)^½, in which a point on a wall counts half."""
