@@ -11,6 +11,7 @@ from .observe import signs
 from .observe.recorder import Recorder
 from .space.grid import ComplexArray, Grid
 from .stepping.loop import Integration
+from .stepping.own_function import OwnFunction
 
 DRIFT_LIMIT = 1e-4
 UNSTABLE_FROM = 1  # a relative change of the mass
@@ -71,6 +72,7 @@ def on_the_run(run: Integration, recorder: Recorder, u0: ComplexArray) -> Advice
             "tau, fewer grid points, or a scheme that takes the linear part implicitly or exactly.",
         )
         return
+    yield from _on_unequal_steps(run)
     v, first = run.equation.potential, ""
     if settings.potential_limit(run.equation):
         first = " But first heed the warning about the potential, which may be the cause."
@@ -148,6 +150,28 @@ def on_the_run(run: Integration, recorder: Recorder, u0: ComplexArray) -> Advice
             "vanishes, unless u is a single Gaussian. Use scheme etd5, which needs several "
             "times fewer FFTs.",
         )
+
+
+def _on_unequal_steps(run: Integration) -> Advice:
+    """Warn if a user's multistep scheme took a step of another length than the one before."""
+    stepper, settings = run.stepper, run.settings
+    if not isinstance(stepper, OwnFunction) or not stepper.history.unequal_step:
+        return
+    t, size, before = stepper.history.unequal_step
+    if stepper.is_relaxed and any(gamma != 1 for gamma in run.gamma):
+        cause = "Relaxation changes the length of every step. Use conserve: none"
+    else:
+        cause = (
+            f"Steps are shortened to land on the output times, the jumps and t_end = "
+            f"{settings.t_end:g}. Choose tau so that each of them is a whole number of steps away"
+        )
+        if len(settings.times) == 2 and not settings.jumps:
+            cause += f", such as tau = {settings.duration:g}/{len(run.gamma)}"
+    yield (
+        "unequal_steps",
+        f"scheme {settings.scheme} reads eq.before, but at t = {t:.6g} a step of {size:.6g} "
+        f"follows one of {before:.6g}, which costs a multistep scheme its order. {cause}.",
+    )
 
 
 def _quicker_grid(grid: Grid) -> str:

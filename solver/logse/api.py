@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import advice, checks
+from . import advice, checks, own_code
 from .backends import backend_for
 from .checkpoint import Checkpoint
 from .equation.assembly import assemble
@@ -162,8 +162,10 @@ def solve(
         except SolverError as error:
             _keep_partial(error, run, recorder, finish, found, target)
             raise
-        except OSError:
-            if store:  # as far as the disk still allows; an earlier checkpoint stays if this fails
+        except OSError as error:
+            # A user's function fails in the middle of a step, where nothing can be saved.
+            if store and not own_code.explained(error):
+                # As far as the disk still allows; an earlier checkpoint stays if this fails.
                 with contextlib.suppress(OSError):
                     store.save(recorder)
             raise

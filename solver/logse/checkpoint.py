@@ -14,10 +14,11 @@ from .io.atomic import remove_leftovers
 from .observe.monitor import Diagnostics
 from .observe.recorder import Recorder
 from .provenance import library_versions, solver_hash
+from .stepping import replay
 from .stepping.control import Pace
 from .stepping.loop import Integration, Position
 
-log = logging.getLogger("logse")
+log = logging.getLogger("logse.checkpoint")
 
 
 class Checkpoint:
@@ -65,6 +66,9 @@ class Checkpoint:
             "gamma": np.array(run.gamma),
             "step_sizes": np.array(run.step_sizes),
         }
+        if run.settings.method.function:
+            meta["calls"], call_arrays = replay.record(run)
+            arrays |= call_arrays
         archive.write(self.path, "checkpoint", meta, arrays)
 
     def resume(self, recorder: Recorder) -> None:
@@ -81,9 +85,16 @@ class Checkpoint:
             if not witness.confirms(arrays[f"{name} asked"].tolist(), meta["answers"][name]):
                 log.warning("%s is of another %s; starting again", self.path, name)
                 return
+        if is_ours and "calls" in meta:
+            obstacle = replay.obstacle(run, meta["calls"], arrays)
+            if obstacle:
+                log.warning("scheme %s %s; starting again", run.settings.scheme, obstacle)
+                return
         if not (is_ours and recorder.file.resume(*meta["snapshots"])):
             log.warning("%s or its snapshots are damaged or gone; starting again", self.path)
             return
+        if "calls" in meta:
+            replay.restore(run, meta["calls"], arrays)
         for name, witness in self._witnesses.items():
             witness.times, witness.digest = arrays[f"{name} asked"].tolist(), meta["answers"][name]
         recorder.steps, recorder.straddling = meta["recorder"]

@@ -1,17 +1,19 @@
-"""Users' own Python functions: checking them, telling them apart, and saying where they fail."""
+"""Users' own Python functions: checking them, and saying where they fail."""
 
-import contextlib
 import functools
 import inspect
-import marshal
+import os
+import sysconfig
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
+from types import TracebackType
 from typing import Any
 
-from .identity import describe, digest
-
-HOME = str(Path(__file__).parent)
+STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
+SOLVER = Path(__file__).resolve().parent
+PIPELINE_PACKAGE = "logse_pipeline"
+INSTALL_FOLDERS = ("site-packages", "dist-packages")
 
 
 class OwnCodeError(ValueError):
@@ -19,6 +21,7 @@ class OwnCodeError(ValueError):
 
 
 def check_signature(function: Callable[..., Any], what: str, *names: str) -> None:
+    """Raise ValueError unless the function can be called with arguments of these names."""
     try:
         inspect.signature(function).bind(*names)
     except TypeError:
@@ -30,54 +33,65 @@ def check_signature(function: Callable[..., Any], what: str, *names: str) -> Non
         pass
 
 
-@contextlib.contextmanager
-def blamed(what: str) -> Iterator[None]:
-    """An exception stays what it is, and gains a note with the user's line."""
-    try:
-        yield
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        theirs = [
-            f
-            for f in frames
-            if not f.filename.startswith(HOME) and f.filename != contextlib.__file__
-        ]
-        own = [frame for frame in theirs if "site-packages" not in frame.filename] or theirs
-        place = f" in {own[-1].filename}, line {own[-1].lineno}: {own[-1].line}" if own else ""
-        error.add_note(f"{what} failed{place}")
-        if "read-only" in str(error):
-            error.add_note("It must not change its input. Write u = u + …, and not u += …")
+def is_users_file(path: str | os.PathLike[str]) -> bool:
+    """Return whether a file belongs to the user, and not to Python, logse or a library."""
+    if str(path).startswith("<frozen"):
+        return False
+    return not _is_library_folder(os.path.dirname(os.path.abspath(path)))
+
+
+@functools.cache
+def _is_library_folder(name: str) -> bool:
+    folder = Path(name).resolve()
+    if folder in (STANDARD_LIBRARY, SOLVER) or folder.name in (*INSTALL_FOLDERS, PIPELINE_PACKAGE):
+        return True
+    if folder == folder.parent:
+        return False
+    # `pip install --target` leaves a record beside each package, in a folder of any name.
+    if any(folder.parent.glob(f"{folder.name}-*.dist-info")):
+        return True
+    return _is_library_folder(str(folder.parent))
+
+
+class Blamed:
+    """A context for a call of a user's function.
+
+    Whatever the function raises stays what it is, and gains a note with the user's line.
+    """
+
+    def __init__(self, what: str) -> None:
+        self._what = what
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType) -> None:
+        if error is None or isinstance(error, KeyboardInterrupt):
+            return
+        # Not error.add_note, which an exception with frozen attributes refuses.
+        notes = vars(error).setdefault("__notes__", [])
+        notes.append(f"{self._what} failed{_users_line(trace)}")
+        if isinstance(error, ValueError) and "read-only" in str(error):
+            notes.append("It must not change its input. Write u = u + …, and not u += …")
         vars(error)["is_in_own_code"] = True
-        raise
 
 
 def explained(error: BaseException) -> str | None:
-    """In a few lines, if it arose in a user's function."""
-    if getattr(error, "is_in_own_code", False):
+    """Describe the error in a few lines if it arose in a user's function, and else return None."""
+    if vars(error).get("is_in_own_code"):
         return "".join(traceback.format_exception_only(error)).strip()
+    if error.__context__ is not None and not error.__suppress_context__:
+        return explained(error.__context__)  # it may have caused another on its way up
     return None
 
 
-def fingerprint(function: Any, seen: frozenset[int] = frozenset()) -> str:
-    """Of its code, and of the numbers, arrays and functions that it names."""
-    if isinstance(function, functools.partial):
-        parts = [function.func, *function.args, *function.keywords.values()]
-        return digest([_known(part, seen) for part in parts])
-    owner, plain = getattr(function, "__self__", function), getattr(function, "__func__", function)
-    if not inspect.isfunction(plain):
-        plain = getattr(type(function), "__call__", None)  # noqa: B004 - its code is wanted
-    if not inspect.isfunction(plain) or id(plain) in seen:
-        return getattr(function, "__qualname__", "")
-    named = inspect.getclosurevars(plain)
-    parts = [*named.nonlocals.values(), *(named.globals[key] for key in sorted(named.globals))]
-    parts += [plain.__defaults__, plain.__kwdefaults__, getattr(owner, "__dict__", None)]
-    code = marshal.dumps(plain.__code__, 2).hex()  # later versions note what is shared by chance
-    return digest([code, *(_known(part, seen | {id(plain)}) for part in parts)])
-
-
-def _known(value: Any, seen: frozenset[int]) -> Any:
-    if callable(value) and not isinstance(value, type):
-        return fingerprint(value, seen)
-    with contextlib.suppress(TypeError):
-        return digest(repr(value) if isinstance(value, complex) else describe(value))
-    return type(value).__name__
+def _users_line(trace: TracebackType) -> str:
+    """Return the innermost line of the user's code, or else that of the library it lives in."""
+    frames = traceback.extract_tb(trace)
+    candidates = [frame for frame in frames if is_users_file(frame.filename)]
+    if not candidates:
+        candidates = [frame for frame in frames if SOLVER not in Path(frame.filename).parents]
+    if not candidates:
+        return ""
+    frame = candidates[-1]
+    return f" in {frame.filename}, line {frame.lineno}: {frame.line}"

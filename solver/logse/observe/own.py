@@ -30,15 +30,23 @@ Measure = Callable[[ComplexArray, float], float]
 
 
 def measures(given: Any, grid: Grid, u0: ComplexArray, t: float) -> dict[str, Measure]:
-    """Each is tried on the initial state, so that a mistake shows before any step."""
+    """Return a function of (u, t) for each observable.
+
+    Each is evaluated on the initial state now, so that a mistake shows before any step. That value
+    is kept, so a function with a memory still sees each output only once.
+    """
     if not isinstance(given, Mapping):
         raise ValueError('observables must be a dict, such as {"l4": "integral(rho^2)^(1/4)"}')
-    found = {}
+    functions = {}
     for name, rule in given.items():
         check_name(name)
-        found[name] = _measure(name, rule, grid, u0)
-        found[name](u0, t)
-    return found
+        functions[name] = _with_first_value(measure_for(name, rule, grid, u0), u0, t)
+    return functions
+
+
+def _with_first_value(measure: Measure, u0: ComplexArray, t_start: float) -> Measure:
+    first_value = measure(u0, t_start)
+    return lambda u, t: first_value if t == t_start else measure(u, t)
 
 
 def check_name(name: object) -> None:
@@ -60,15 +68,30 @@ def over_time(
     faults: dict[str, str] = {}
     for u, t in zip(states if own else (), times, strict=False):
         for name, measure in own.items():
-            try:
-                values[name].append(measure(u, t))
-            except Exception as error:
-                values[name].append(math.nan)
-                faults.setdefault(name, f"at t = {t:g}, {own_code.explained(error) or error}")
+            value, error = attempt(measure, u, t)
+            values[name].append(value)
+            if error is not None:
+                faults.setdefault(name, fault_message(error, t))
     return {name: np.array(found) for name, found in values.items()}, list(faults.values())
 
 
-def _measure(name: str, rule: Any, grid: Grid, u0: ComplexArray) -> Measure:
+def attempt(measure: Measure, u: ComplexArray, t: float) -> tuple[float, BaseException | None]:
+    """Return the observable's value and None, or NaN and whatever it raised."""
+    try:
+        return measure(u, t), None
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # a user's function may even call sys.exit
+        return math.nan, error
+
+
+def fault_message(error: BaseException, t: float) -> str:
+    """Say when an observable failed, and at which of the user's lines."""
+    return f"at t = {t:g}, {own_code.explained(error) or error}"
+
+
+def measure_for(name: str, rule: Any, grid: Grid, u0: ComplexArray) -> Measure:
+    """Return the observable as a function of (u, t). `rule` is a formula or a function."""
     if callable(rule):
         own_code.check_signature(rule, "an observable", "u", "grid", "t")
     elif isinstance(rule, str):
@@ -80,8 +103,9 @@ def _measure(name: str, rule: Any, grid: Grid, u0: ComplexArray) -> Measure:
     def measure(u: ComplexArray, t: float) -> float:
         if callable(rule):
             (u := u.view()).flags.writeable = False
-            with own_code.blamed(f"the observable {name}"):
-                return _one_number(name, rule(u, grid, t))
+            with own_code.Blamed(f"the observable {name}"):
+                value = rule(u, grid, t)
+            return _one_number(name, value)
         return _one_number(name, evaluate(formula, known | {U.detail: u, "t": t}))
 
     return measure
@@ -89,9 +113,8 @@ def _measure(name: str, rule: Any, grid: Grid, u0: ComplexArray) -> Measure:
 
 def _parse(name: str, text: str, grid: Grid) -> Expr:
     def summed(values: Any) -> Any:
-        values = np.broadcast_to(values, grid.shape)
-        real = grid.integrate(values.real)
-        return real + 1j * grid.integrate(values.imag) if np.iscomplexobj(values) else real
+        total = grid.integrate(np.broadcast_to(values, grid.shape))
+        return complex(total) if np.iscomplexobj(values) else total
 
     def largest(*args: Expr) -> Expr:
         return FUNCTIONS["maximum"][0](*args) if args[1:] else apply("call", *args, detail=np.max)

@@ -54,6 +54,7 @@ class MassRelaxation(Unconstrained):
 
     def __init__(self, stepper: Stepper, mass: float) -> None:
         super().__init__(stepper, mass)
+        stepper.is_relaxed = True
         # A user's function returns u + d, so its d carries the rounding of u.
         self._rounded = self._uu if stepper.scheme.function else self._dd
 
@@ -85,6 +86,7 @@ class EnergyRelaxation(Unconstrained):
 
     def __init__(self, stepper: Stepper, mass: float, energy: float, size: float) -> None:
         super().__init__(stepper, mass)
+        stepper.is_relaxed = True
         self._energy, self._size = energy, size
         self._tolerance = 8 * ROUNDING * size
         self._adaptive = stepper.adaptive

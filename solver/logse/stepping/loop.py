@@ -39,7 +39,7 @@ class Integration:
     def __init__(
         self, backend: Backend, equation: Equation, settings: Settings, u0: ComplexArray
     ) -> None:
-        self.backend, self.settings, self._u0 = backend, settings, u0
+        self.backend, self.settings, self.u0 = backend, settings, u0
         self.equation, self.timetable = equation, Timetable(settings, equation.courses)
         self._piece = self.timetable.piece_at(settings.t_start)
         equation.install(backend, finite_differences=settings.method.differences)
@@ -59,9 +59,7 @@ class Integration:
     @property
     def identity(self) -> tuple[Any, ...]:
         """All but the initial state that decides the steps. Ask before the first one."""
-        settings = self.settings
-        own = self.stepper.identity(settings.t_start, settings.longest_fixed_step, self._piece)
-        return self.equation.identity, settings, self.backend.name, own
+        return self.equation.identity, self.settings, self.backend.name, self.stepper.identity()
 
     def run(self, recorder: Recorder, pause: Callable[[], float]) -> None:
         """Step to t_end. `pause` is called between steps and returns when to call it next."""
@@ -145,6 +143,8 @@ class Integration:
             update = self.strategy.choose(wanted := remaining / h)
             if update[0] == wanted:
                 return h, update
+            if not self.stepper.may_repeat_step:
+                return h, self.strategy.unrelaxed()
             miss = update[0] * h - remaining
             slope = (miss - previous[1]) / (h - previous[0]) if previous else update[0]
             previous = h, miss
@@ -166,7 +166,7 @@ class Integration:
         if not math.isfinite(sum(measured)):
             raise GiveUp(f"the state is no longer finite (energy {measured.energy})")
         backend = self.backend
-        u = backend.grid.to_space(backend.read(STATE)) if self.gamma else self._u0
+        u = backend.grid.to_space(backend.read(STATE)) if self.gamma else self.u0
         recorder.record(self.position.t, len(self.gamma), u, measured)
 
     def _failure(self, reason: str) -> SolverError:

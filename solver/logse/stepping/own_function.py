@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from .. import checks, own_code
 from ..backends.expression import SPACE, SPECTRUM, Expr, evaluate, exp, field, scalar
 from ..backends.operations import Recipe
 from ..equation.equation import ALWAYS, STATE, SYMBOL, Form, L, Piece
+from ..fingerprint import fingerprint
+from ..identity import digest
 from ..space.grid import ComplexArray, Grid, RealArray
 from .families.common import BEFORE
 from .families.exponential import phi
@@ -19,6 +22,7 @@ from .stepper import Stepper, close_step
 
 GIVEN, FOUND = field("given", SPACE), field("found", SPACE)
 FACTORS, DURATION = field("factors", SPECTRUM), scalar("duration")
+EQUAL_WITHIN = 1e-6  # steps that differ by less than this share differ by rounding of the times
 
 
 def scheme_from_function(function: Callable[..., Any], name: str = "") -> OwnScheme:
@@ -41,7 +45,7 @@ class Eq:
     @property
     def before(self) -> ComplexArray | None:
         """The state one step back; None in the first step, and in the first after a jump."""
-        return None if self._stepper.is_first else _frozen(self._stepper.apply("before"))
+        return self._stepper.state_before()
 
     def linear(self, u: ComplexArray) -> ComplexArray:
         """Lu = iκΔu"""
@@ -77,25 +81,102 @@ class Eq:
         return _frozen(values)
 
 
+@dataclass
+class Call:
+    """All that one call of the function was given, so that it can be repeated."""
+
+    t: float
+    size: float
+    piece: Piece
+    is_first: bool
+    u: ComplexArray | None = None  # None stands for the state in the back end
+    before: ComplexArray | None = None  # only once the function has read it
+
+
+@dataclass
+class CallHistory:
+    """What the calls so far have shown of the function."""
+
+    count: int = 0
+    first_size: float = 0.0
+    first_result: str = ""  # a digest
+    keeps_state: bool = False  # whether a call changed something that a later call can read
+    last_advance: float = 0.0  # the time between eq.before and u
+    # The first step that read eq.before and was not as long: its time, its size and that advance
+    unequal_step: tuple[float, float, float] | None = None
+
+
 class OwnFunction(Stepper):
     _looks_back = True
 
     def _prepare(self) -> None:
         self._programs: dict[str, Any] = {}
         self._end = self.backend.program(_closing_recipe()).run
-        self._eq, self.is_first = Eq(self), True
-        self._piece, self._size, self._transforms = ALWAYS, 0.0, 0
+        self._eq = Eq(self)
+        self._usual_attributes = set(vars(self._eq))
+        self._transforms = 0
+        self.last_call = Call(0.0, 0.0, ALWAYS, True)
+        self.history = CallHistory()
 
     def step(self, t: float, size: float, piece: Piece, is_first: bool) -> int:
-        self._piece, self._size, self.is_first, self._transforms = piece, size, is_first, 0
-        self._take(self._call(t, size), f"scheme {self.scheme.name} returned")
+        history = self.history
+        # The first call may only fill a cache, so the second has the last word on `keeps_state`.
+        is_watched = self.is_relaxed and history.count < 2
+        state = self.hidden_state() if is_watched else ""
+        self.make_call(Call(t, size, piece, is_first))
+        if is_watched:
+            history.keeps_state = self.hidden_state() != state
+        if history.count == 0:
+            history.first_size = size
+            history.first_result = self.last_result()
+        history.count += 1
         self._end()
         return self._transforms
 
-    def identity(self, t: float, size: float, piece: Piece) -> Any:
-        """Its code, and its first step, which shows data that the code reads from elsewhere."""
-        self._piece, self._size = piece, size
-        return own_code.fingerprint(self.scheme.function), np.asarray(self._call(t, size), complex)
+    def advance(self, gamma: float, scale: float) -> None:
+        super().advance(gamma, scale)
+        self.history.last_advance = gamma * self.last_call.size
+
+    @property
+    def may_repeat_step(self) -> bool:
+        return not self.history.keeps_state
+
+    def identity(self) -> Any:
+        return fingerprint(self.scheme.function)
+
+    def make_call(self, call: Call) -> None:
+        """Call the function, and leave its result in the back end."""
+        assert self.scheme.function
+        self.last_call = call
+        self._transforms = 0
+        if call.u is None:
+            call.u = self.apply("state")
+        what = f"scheme {self.scheme.name}"
+        with own_code.Blamed(what), np.errstate(all="ignore"):
+            result = self.scheme.function(_frozen(call.u), call.t, call.size, self._eq)
+        self._take(result, f"{what} returned")
+
+    def last_result(self) -> str:
+        """Return a digest of the state that the last call returned."""
+        return digest(self.backend.read_values(GIVEN))
+
+    def hidden_state(self) -> str:
+        """Return a digest of all that the function can remember, also by storing it on `eq`."""
+        added_names = sorted(vars(self._eq).keys() - self._usual_attributes)
+        added = {name: getattr(self._eq, name) for name in added_names}
+        return fingerprint([self.scheme.function, added], without_caches=True)
+
+    def state_before(self) -> ComplexArray | None:
+        """Return `eq.before`, and note it if this step differs from the one that led here."""
+        call, history = self.last_call, self.history
+        if call.is_first:
+            return None
+        if call.before is None:
+            call.before = self.apply("before")
+            is_unequal = abs(call.size - history.last_advance) > EQUAL_WITHIN * call.size
+            if is_unequal and not history.unequal_step:
+                history.unequal_step = call.t, call.size, history.last_advance
+        return _frozen(call.before)
 
     def apply(
         self, name: str, u: Any = None, duration: float = 0.0, t: float = 0.0
@@ -114,14 +195,9 @@ class OwnFunction(Stepper):
             self._transforms += recipe.transforms
         backend.set(DURATION, checks.real("s", duration))
         if set_time:
-            set_time(t, self._size, self._piece)
+            set_time(t, self.last_call.size, self.last_call.piece)
         run()
         return backend.read_values(FOUND)
-
-    def _call(self, t: float, size: float) -> Any:
-        assert self.scheme.function
-        with own_code.blamed(f"scheme {self.scheme.name}"), np.errstate(all="ignore"):
-            return self.scheme.function(_frozen(self.apply("state")), t, size, self._eq)
 
     def _take(self, values: Any, what: str) -> None:
         shape, found = self.backend.grid.shape, np.asarray(values)

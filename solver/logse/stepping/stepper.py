@@ -26,6 +26,7 @@ class Stepper:
     """For a step that is one recipe. The state must be in the back end before this is made."""
 
     _looks_back = False
+    is_relaxed = False  # whether the conservation strategy chooses γ
 
     def __init__(
         self, backend: Backend, equation: Equation, scheme: Scheme, adaptive: bool
@@ -50,9 +51,14 @@ class Stepper:
         self._run, self._renew = self.backend.program(self.recipe)
         self._set_time = self.equation.clock(self.backend, self.recipe)
 
-    def identity(self, t: float, size: float, piece: Piece) -> Any:
-        """What tells it from others beyond its `scheme`, before the first step."""
+    def identity(self) -> Any:
+        """Return what tells it from other steppers beyond its `scheme`, before the first step."""
         return None
+
+    @property
+    def may_repeat_step(self) -> bool:
+        """Whether a step can be tried with several sizes, without changing the later steps."""
+        return True
 
     def step(self, t: float, size: float, piece: Piece, is_first: bool) -> int:
         """Returns the number of FFTs that it took."""
