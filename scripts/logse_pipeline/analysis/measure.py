@@ -1,6 +1,5 @@
 """Opens run files, and measures what all kinds of study have in common."""
 
-import contextlib
 import functools
 import math
 from collections.abc import Callable, Iterator
@@ -10,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 import logse
-from logse import own_code
-from logse.observe import own
 from logse.provenance import library_versions, solver_hash
 from logse.space.grid import ComplexArray
 
@@ -22,6 +19,7 @@ from ..experiment.run import Run, shape_text
 from ..experiment.study import NORMS, Case, Study
 from . import orders
 from .tables import Table
+from .user_observables import ObservedRun, check_some_succeeded
 
 ROUNDING_FLOOR = 1e-13  # relative to ‖u‖: below it, an error is mostly that of rounding
 ABOUT_COST = ("scheme", "outputs", "size")  # warnings that say nothing against a reference
@@ -39,6 +37,7 @@ class Outcome:
             open_run(run) if run else None for run in (case.reference, case.check)
         )
         self.solution = open_run(case.run)
+        self.observables = ObservedRun(case, self.solution, every_output=study.kind == "dynamics")
 
     @property
     def size(self) -> float:
@@ -48,17 +47,7 @@ class Outcome:
 
     def own_observables(self, index: int = -1) -> dict[str, float]:
         """From the stored state, so that a new one needs no new run."""
-        if not (self.solution and self.case.observables):
-            return dict.fromkeys(self.study.own_observables, math.nan)
-        u, t = np.asarray(self.solution.snapshots[index]), self.solution.times[index]
-        with _told_briefly():
-            return {name: measure(u, t) for name, measure in self._measures.items()}
-
-    @functools.cached_property
-    def _measures(self) -> dict[str, own.Measure]:
-        assert self.solution
-        start = np.asarray(self.solution.snapshots[0]), self.solution.times[0]
-        return own.measures(self.case.rules, self.solution.grid, *start)
+        return self.observables.at(index)
 
     def truth(self, index: int = -1) -> ComplexArray | None:
         """What an output is compared with, at the run's own points."""
@@ -123,6 +112,8 @@ class Outcome:
                 found["longest_step"] < 0.95 * run.tau or found["steps"] > 1.05 * whole + 2
             ):
                 warnings.append("shortened")
+        if self.observables.faults and "observable" not in warnings:
+            warnings.append("observable")
         reference = "exact" if self.study.reference == "exact" else None
         if self.case.reference:
             reference = self.case.reference.name
@@ -146,16 +137,6 @@ class Outcome:
         return other.grid.interpolate(other.snapshots[same_time], self.solution.grid)
 
 
-@contextlib.contextmanager
-def _told_briefly() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if message := own_code.explained(error) or (isinstance(error, ValueError) and str(error)):
-            raise PipelineError(message) from None
-        raise
-
-
 def messages_of(warnings: dict[str, str], parameters: dict[str, Any]) -> dict[str, str]:
     """A run's warnings, with those about the ground state that it started from."""
     return warnings | {
@@ -177,10 +158,14 @@ def outcomes(study: Study) -> Iterator[Outcome]:
             faults[run.path] = str(error)
             return None
 
+    observed_runs = []
     for case in study.cases:
-        yield Outcome(study, case, open_run)
+        outcome = Outcome(study, case, open_run)
+        observed_runs.append(outcome.observables)
+        yield outcome
     if faults:
         raise PipelineError("\n".join(faults.values()))
+    check_some_succeeded(observed_runs)
 
 
 def convergence_table(

@@ -54,17 +54,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = parser().parse_args(arguments)
     try:
         _dispatch(given)
-    except Exception as error:
-        expected = PipelineError | ValueError | logse.SolverError | OSError | MemoryError
-        if not ((in_own_code := own_code.explained(error)) or isinstance(error, expected)):
-            raise
-        print(f"logse: {in_own_code or error}", file=sys.stderr)
-        return 1
     except KeyboardInterrupt:
         print(
             "\nlogse: stopped. The same command goes on from the last checkpoint.", file=sys.stderr
         )
         return 130
+    except BaseException as error:  # a user's function may even call sys.exit
+        expected = PipelineError | ValueError | logse.SolverError | OSError | MemoryError
+        if not ((in_own_code := own_code.explained(error)) or isinstance(error, expected)):
+            raise
+        print(f"logse: {in_own_code or error}", file=sys.stderr)
+        return 1
     return 0
 
 

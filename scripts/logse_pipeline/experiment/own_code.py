@@ -1,18 +1,22 @@
 """Functions from a user's Python file, as a config names them: `methods.py:lawson_euler`."""
 
-import ast
-import functools
-import sys
+import os
 from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from logse import checks, own_code
+from logse import checks
 from logse.identity import digest
+
+from .user_files import imported_files
+from .user_modules import UserModules
+
+# For each file and working folder: the files that it imports, and their digest at that time
+_known_files: dict[tuple[Path, str], tuple[list[Path], str]] = {}
 
 
 def split(place: str) -> tuple[Path, str]:
+    """Return the file and the function's name."""
     path, _, name = place.rpartition(":")
     if not (path.endswith(".py") and name.strip().isidentifier()):
         raise ValueError(f"python = {place} must name a file and a function, as methods.py:my_step")
@@ -20,53 +24,51 @@ def split(place: str) -> tuple[Path, str]:
 
 
 def files_of(place: str) -> list[Path]:
-    """The file, and all beside it that it imports."""
-    found = [main := split(place)[0]]
-    for path in found:
+    """Return the file, and all of the user's files that it imports. This runs the file."""
+    path, _ = split(place)
+    key = path.resolve(), os.getcwd()
+    files, old_digest = _known_files.get(key, ([], ""))
+    if not all(map(Path.is_file, files)) or _digest_of(files) != old_digest:
+        modules = UserModules(path, version=_digest_of([path]))
         try:
-            tree = ast.parse(path.read_bytes(), path)
+            modules.load()
+        finally:  # a helper with a library's name is a better explanation than what it caused
+            files = imported_files(modules)
+        _known_files[key] = files, _digest_of(files)
+    return files
+
+
+def code_digest(place: str) -> str:
+    """Return a digest of the contents of `files_of(place)`."""
+    return _digest_of(files_of(place))
+
+
+def function(place: str, code: str) -> Callable[..., Any]:
+    """Load the function afresh, so that it remembers nothing of an earlier run.
+
+    `code` is the `code_digest` that the file had when the config was read.
+    """
+    path, name = split(place)
+    modules = UserModules(path, version=code)
+    members = vars(modules.load())
+    if _digest_of(imported_files(modules)) != code:
+        raise OSError(
+            f"{path} or a file that it imports changed after Snakemake started. Start it again."
+        )
+    if not callable(members.get(name)):
+        names = [key for key, value in members.items() if callable(value)]
+        raise ValueError(f"{path} has no function {name}. {checks.suggestion(name, names)}")
+    return modules.isolated(members[name])
+
+
+def _digest_of(files: list[Path]) -> str:
+    texts = []
+    for path in files:
+        try:
+            texts.append(path.read_bytes().replace(b"\r\n", b"\n").hex())
         except OSError as error:
             raise ValueError(
                 f"cannot read {path}: {error.strerror}. A relative path starts at the folder of "
                 "its config file"
             ) from None
-        except SyntaxError as error:
-            raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
-        for node in ast.walk(tree):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            names += [node.module or ""] if isinstance(node, ast.ImportFrom) else []
-            for base in (main.parent / name.partition(".")[0] for name in names if name):
-                own = sorted(base.rglob("*.py")) if base.is_dir() else [base.with_suffix(".py")]
-                found += [file for file in own if file.is_file() and file not in found]
-    return found
-
-
-def code_digest(place: str) -> str:
-    texts = [path.read_bytes().replace(b"\r\n", b"\n").hex() for path in files_of(place)]
     return digest(texts)[:16]
-
-
-def function(place: str, code: str) -> Callable[..., Any]:
-    """`code` is the `code_digest` that the file had when the config was read."""
-    path, name = split(place)
-    module = _module(path.resolve(), code)
-    if not callable(found := getattr(module, name, None)):
-        own = [key for key, value in vars(module).items() if callable(value)]
-        raise ValueError(f"{path} has no function {name}. {checks.suggestion(name, own)}")
-    return found
-
-
-@functools.cache
-def _module(path: Path, code: str) -> ModuleType:
-    if code_digest(f"{path}:any") != code:
-        raise OSError(f"{path} changed after Snakemake started. Start it again.")
-    module = sys.modules[f"logse_own_{code}"] = ModuleType(f"logse_own_{code}")
-    module.__file__ = str(path)
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    try:
-        with own_code.blamed(f"loading {path.name}"):
-            exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    except Exception as error:
-        raise ValueError(own_code.explained(error)) from None
-    return module

@@ -151,7 +151,8 @@ class Run:
                 solution.save(options["output"])
             return solution
         arguments = {name: value for name, value in self.settings.items() if name != "N"}
-        arguments["scheme"] = self.method
+        # Not `self.method`, whose function may remember an earlier run.
+        arguments["scheme"] = new_scheme(self.scheme, self.tableau) if self.tableau else self.method
         return logse.solve(
             problem.initial_state(grid, ground_state),
             grid,
@@ -206,12 +207,15 @@ def shape_text(shape: Shape) -> str:
     return "x".join(map(str, shape))
 
 
-@functools.cache
-def own_scheme(name: str, tableau: str) -> OwnScheme:
+def new_scheme(name: str, tableau: str) -> OwnScheme:
+    """Make a user's scheme from its section of the config, which is given as JSON."""
     if "python" in (given := json.loads(tableau)):
         return scheme_from_function(own_code.function(given["python"], given["code"]), name)
     make: Any = logse.scheme_from_splitting if "linear" in given else logse.scheme_from_tableau
     return make(**given, name=name)
+
+
+own_scheme = functools.cache(new_scheme)  # for facts such as the order, and not for taking steps
 
 
 def _method(key: str, tableau: str) -> Scheme:

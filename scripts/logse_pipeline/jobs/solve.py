@@ -11,20 +11,22 @@ from pathlib import Path
 from typing import Any
 
 import logse
-from logse import own_code
+from logse import checkpoint, own_code
 from logse.identity import file_digest
 from logse.io.atomic import atomic_write
 from logse.solution import partial_path, save_failure
 
 from ..errors import PipelineError
 from ..experiment.run import Run
+from ..experiment.user_modules import LoadError
 from ..workflow import paths
 
 
 def run(spec: dict[str, Any], threads: str) -> None:
     runs = list(map(Run.from_json, spec["runs"]))
     for done, given in enumerate(runs, 1):
-        with _own_log(given) if len(runs) > 1 else contextlib.nullcontext():
+        log = _own_log(given) if len(runs) > 1 else contextlib.nullcontext()
+        with log, _restarts_on_terminal(given):
             # Snakemake deletes the outputs of a job that failed, or whose end it did not see.
             # This second name for the file outlives that, until the build is over.
             finished = Path(paths.CHECKPOINTS, given.name, f"finished-{spec['code']}.npz")
@@ -46,6 +48,19 @@ def _own_log(given: Run) -> Iterator[None]:
             yield
         finally:
             log.removeHandler(handler)
+
+
+@contextlib.contextmanager
+def _restarts_on_terminal(given: Run) -> Iterator[None]:
+    """Tell the user, and not only the log, if the work in a checkpoint has to be done again."""
+    handler = logging.StreamHandler(sys.__stderr__)
+    handler.setLevel(logging.WARNING)
+    handler.setFormatter(logging.Formatter(f"{given.name}: %(message)s"))
+    checkpoint.log.addHandler(handler)
+    try:
+        yield
+    finally:
+        checkpoint.log.removeHandler(handler)
 
 
 def _solve(given: Run, path: Path, spec: dict[str, Any], threads: int) -> None:
@@ -70,18 +85,19 @@ def _solve(given: Run, path: Path, spec: dict[str, Any], threads: int) -> None:
             threads=threads,
             progress=True,
         )
-    except Exception as error:
+    except BaseException as error:  # a user's function may even call sys.exit
         in_own_code = own_code.explained(error)
         # A full disk is not the run's fault, and must not be recorded as one.
-        if isinstance(error, OSError) or not (
-            in_own_code or isinstance(error, logse.SolverError | ValueError)
-        ):
+        if not (in_own_code or isinstance(error, logse.SolverError | ValueError)):
             raise
         if partial_path(path).exists():
             shutil.move(partial_path(path), kept)
         message = (in_own_code or str(error)).replace(str(partial_path(path)), str(kept))
         print(message, file=sys.stderr)
         made = {"code": spec["code"]} | ({"max_steps": spec["max_steps"]} if given.tol else {})
+        # The cause may pass: too little memory, a missing file or a missing package.
+        if in_own_code or isinstance(error, LoadError):
+            made["try_again"] = True
         save_failure(path, given.parameters() | made, message)
         return
     for message in solution.warnings.values():

@@ -11,6 +11,7 @@ from ..analysis import orders
 from ..analysis.kinds.regularization import MEASURES
 from ..analysis.measure import ABOUT_COST, messages_of
 from ..analysis.tables import Row, Table, final_rows, has_warning, split
+from ..analysis.user_observables import ObservedRun
 from ..experiment.parameters import PARAMETERS
 from ..experiment.run import own_scheme, run_path
 from ..experiment.study import NORMS, Study
@@ -67,6 +68,7 @@ def warnings(study: Study, table: Table) -> Iterator[str]:
     for key, messages in sorted(found.items()):
         count = f", {len(messages)} runs" if len(messages) > 1 else ""
         yield f"warning ({key}{count}): {max(reversed(messages.values()), key=_size)}"
+    yield from _failed_observables(study, table)
     yield from _disagreements(study, table)
     yield from _stalled(study, table)
     yield from _wrong_exact(study)
@@ -149,6 +151,21 @@ def _disagreements(study: Study, table: Table) -> Iterator[str]:
     more = f"; and {len(missed) - len(listed)} more" if missed[LONGEST_LIST:] else ""
     source = study.published.source
     yield f"warning (published): we disagree with {source}: {'; '.join(listed)}{more}."
+
+
+def _failed_observables(study: Study, table: Table) -> Iterator[str]:
+    """A table holds no messages, so the observables of the first such run are evaluated again."""
+    failed = table[has_warning(table, "observable")].drop_duplicates(study.inputs)
+    if failed.empty:
+        return
+    row = failed.iloc[0]
+    named = tuple(row[list(study.parameters)])
+    case = next(case for case in study.cases if (case.run.name, case.named) == (row["run"], named))
+    observed = ObservedRun(case, logse.load(case.run.path), every_output=study.kind == "dynamics")
+    count = f", {len(failed)} runs" if len(failed) > 1 else ""
+    place = describe(row, [*series_labels(study, table), *study.swept[:2]], table)
+    for message in observed.faults.values() or ["an observable failed, but not on a second try."]:
+        yield f"warning (observable{count}): with {place}, {message}\nIts cell is left empty."
 
 
 def _stalled(study: Study, table: Table) -> Iterator[str]:

@@ -165,4 +165,6 @@ class Computing:
         identity = (self.runs.get(name) or self.states[name]).digest
         if (stored.get("identity"), stored.get("code")) != (identity, self._code):
             return False
+        if stored.get("try_again"):
+            return False
         return stored.get("max_steps") in (None, self._settings.limits.steps)  # only a failure's

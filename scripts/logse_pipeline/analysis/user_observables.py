@@ -1,0 +1,65 @@
+"""Evaluates a user's observables on the stored states of a run."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+import logse
+from logse.observe import own
+
+from ..errors import PipelineError
+from ..experiment.study import Case, Observable
+
+
+class ObservedRun:
+    """The values of a case's observables. One that fails leaves NaN, and a message in `faults`.
+
+    Each function is loaded afresh, and sees the initial state and then each wanted output once.
+    """
+
+    def __init__(self, case: Case, solution: logse.Solution | None, *, every_output: bool) -> None:
+        """Evaluate them at every output time, or only at the first and the last."""
+        self.faults: dict[str, str] = {}  # the first message of each observable
+        self.values: dict[str, list[float]] = {}
+        for entry in case.observables:
+            observable = Observable(*entry)
+            if solution:
+                self.values[observable.name] = self._evaluate(observable, solution, every_output)
+            else:
+                self.values[observable.name] = [math.nan]
+
+    def at(self, index: int) -> dict[str, float]:
+        """Return the values at one output time."""
+        return {name: values[index] for name, values in self.values.items()}
+
+    def _evaluate(
+        self, observable: Observable, solution: logse.Solution, every_output: bool
+    ) -> list[float]:
+        u0 = np.asarray(solution.snapshots[0])
+        try:
+            measure = own.measure_for(observable.name, observable.rule, solution.grid, u0)
+        except ValueError as error:
+            raise PipelineError(str(error)) from None
+        last = len(solution.times) - 1
+        outputs = range(last + 1) if every_output else sorted({0, last})
+        values = []
+        for index in outputs:
+            t = solution.times[index]
+            value, failure = own.attempt(measure, np.asarray(solution.snapshots[index]), t)
+            values.append(value)
+            if isinstance(failure, MemoryError):  # no fault of this row: the next build tries again
+                raise PipelineError(own.fault_message(failure, t))
+            if failure is not None and (every_output or index == last):
+                self.faults.setdefault(observable.name, own.fault_message(failure, t))
+        return values
+
+
+def check_some_succeeded(runs: Sequence[ObservedRun]) -> None:
+    """Raise PipelineError if an observable failed and gave no value at all, as after a typo."""
+    faults: dict[str, str] = {}
+    for run in runs:
+        faults = run.faults | faults
+    for name, message in faults.items():
+        if all(np.isnan(run.values[name]).all() for run in runs):
+            raise PipelineError(message)
