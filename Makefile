@@ -30,7 +30,8 @@ replications: .venv/has-test
 	cd replications && ../$(SNAKEMAKE) --cores $(CORES) all verify
 
 properties: .venv/has-test
-	LOGSE_PROBLEMS=$(PROBLEMS) $(BIN)/python -m pytest --numprocesses auto tests/solver/test_whole_problems.py
+	LOGSE_PROBLEMS=$(PROBLEMS) $(BIN)/python -m pytest --numprocesses auto \
+		tests/solver/test_whole_problems.py tests/own_code/test_random_batches.py
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
