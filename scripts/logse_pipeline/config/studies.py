@@ -198,7 +198,7 @@ def _try_formulas(part: Part) -> None:
         return
     grid = problem.grid(shape)
     if problem.manufactured:
-        law, span = Regularization("energy", DEFAULT_EPS), Span(problem.t_start, problem.t_start)
+        law, span = Regularization("energy", DEFAULT_EPS), Span(problem.t_start, problem.t_end)
         assemble(grid, law, span, lam=0, source=problem.source, exact=problem.manufactured)
     if problem.sampling == "projected":  # which may be infinite at a point
         return

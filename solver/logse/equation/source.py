@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..backends.expression import SPACE, ZERO, field, substitute
+from ..backends.expression import ZERO, substitute
 from ..backends.operations import INSIDE
 from ..space.grid import Grid
 from .coefficient import Coefficient, Span
-from .derivatives import derivative
-from .sampling import T, parse_in_space
+from .manufactured import linear_part
+from .sampling import parse_in_space
 from .term import RHO, Term
 
 MANUFACTURED = "manufactured"
@@ -24,10 +24,8 @@ def source_term(
     if not isinstance(exact, str):
         raise ValueError("a manufactured source needs the solution as a formula. Give it as exact")
     solution = parse_in_space("exact", exact, grid.axis_names)
-    axes = [field(name, SPACE, is_complex=False) for name in grid.axis_names]
     try:
-        laplacian = sum((derivative(derivative(solution, x), x) for x in axes), ZERO)
-        linear = 1j * derivative(solution, T) + kappa * laplacian
+        linear = linear_part(solution, grid, span, kappa)
     except ValueError as error:
         raise ValueError(f"no source can be made from exact = {exact}: {error}") from None
     parts = tuple(
