@@ -249,7 +249,7 @@ def _facts(problem: Problem) -> Facts:
         )
     if (given := problem.arguments(grid)["potential"]) is None:
         return Facts()
-    span = Span(problem.t_start, problem.t_end)
+    span = Span(problem.t_start, problem.t_end, takes_steps=False)
     equation = assemble(grid, Regularization("energy", 0), span, lam=0, potential=given)
     assert equation.potential
     return Facts(equation.potential.largest, equation.potential.largest_loss, equation.changer)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..backends.expression import SPACE, Expr, apply, evaluate, field, nodes, scalar, substitute
 from ..identity import Witness
 from ..space.grid import Grid, RealArray
-from . import switches
+from . import pulses, switches
 from .course import Course
 from .functions import IN_CORE_OPERATIONS
 from .sampling import Given, T, fields_on, is_file, parse_in_space, project, sample
@@ -24,6 +24,7 @@ FUNCTION_SAMPLES = 2**10  # each is a call on the whole grid, so a large grid ge
 FEWEST_SAMPLES, MOST_SAMPLES = 2**7, 2**18
 VALUES_TO_SAMPLE = 2**24
 WATCHED_POINTS = 256  # of a function
+POINTS_FOR_A_PULSE = 1024  # at which a formula with a pulse is sampled, to follow the pulse
 LINEAR = ("add", "subtract", "multiply", "negative", "where", "real", "imag", "field")
 
 
@@ -34,6 +35,7 @@ class Span(NamedTuple):
     t_end: float
     jumps: tuple[float, ...] = ()  # those that the user names
     max_tau: float | None = None
+    takes_steps: bool = True  # False if only the size of the coefficient is wanted
 
     def samples(self, usual: int) -> RealArray:
         """Of which the first and last lie just inside, on the run's side of any jump there."""
@@ -246,12 +248,8 @@ def _separate(formula: Expr, name: str) -> _Split:
 def _course_of(name: str, formula: Expr, grid: Grid, span: Span) -> tuple[Course, list[float]]:
     """With the times at which it is largest, or not finite."""
     mesh, times = fields_on(grid, formula), span.samples(FORMULA_SAMPLES)
-    places = np.unravel_index(_telling_points(formula, grid), grid.shape)
-    points = {x: np.broadcast_to(values, grid.shape)[places][:, None] for x, values in mesh.items()}
-
-    def at_points(t: RealArray) -> NDArray[Any]:
-        return np.broadcast_to(evaluate(formula, points | {"t": t}), (len(places[0]), len(t)))
-
+    points = _telling_points(formula, grid, times, span.takes_steps)
+    at_points = functools.partial(pulses.at_points, formula, grid, points)
     found = [*span.jumps, *switches.in_formula(formula, mesh, times)]
     breaks = np.array(switches.tidied(found, span.t_start, span.t_end))
     near = switches.blur(span.t_start, span.t_end)
@@ -268,11 +266,12 @@ def _course_of(name: str, formula: Expr, grid: Grid, span: Span) -> tuple[Course
     return Course(name, times, signals, tuple(breaks.tolist()), jumps), list(map(float, telling))
 
 
-def _telling_points(formula: Expr, grid: Grid) -> NDArray[Any]:
+def _telling_points(formula: Expr, grid: Grid, times: RealArray, takes_steps: bool) -> NDArray[Any]:
     """Where the formula answers most to each of its functions of t; and, if it moves, all over."""
     split, mesh = _separate(formula, ""), fields_on(grid, formula)
     fixed = {leaf.detail: evaluate(part, mesh) for part, leaf in split.fixed.items()}
-    names, found = [leaf.detail for leaf in split.moving.values()], []
+    names = [leaf.detail for leaf in split.moving.values()]
+    found: list[Any] = []
     for level in (0.0, 1.0):
         known = fixed | dict.fromkeys(names, level)
         usual = evaluate(split.formula, known)
@@ -282,6 +281,13 @@ def _telling_points(formula: Expr, grid: Grid) -> NDArray[Any]:
             found.append(np.broadcast_to(np.nan_to_num(np.abs(answer)), grid.shape).argmax())
     if any(node.domain and node.op not in LINEAR for node in nodes(split.formula)):
         found += list(_spread(grid.size, 16))
+        for values in fixed.values():  # an envelope or an exponent is extreme where a pulse is
+            real = np.nan_to_num(np.broadcast_to(values, grid.shape).real)
+            found += [real.argmax(), real.argmin(), np.abs(real).argmin()]
+        found += pulses.points_of_pulses(formula, grid, times, np.unique(found))
+        if takes_steps and pulses.is_pulsed(formula, grid, times, np.unique(found)):
+            many = np.union1d(found, _spread(grid.size, POINTS_FOR_A_PULSE))
+            found += pulses.sharpest_points(formula, grid, times, many)
     return np.unique(found)
 
 
