@@ -23,6 +23,7 @@ from ..backends.expression import (
 from ..space.noise import Noise
 
 LARGEST_WHOLE_POWER = 64
+LARGEST_SEED = 2**53  # from here on, neighbouring whole numbers are the same double
 
 
 def _numpy(function: Callable[..., Any]) -> Callable[..., Expr]:
@@ -91,6 +92,8 @@ def _noise(regularity: Expr, seed: Expr) -> Expr:
         raise ValueError("noise takes two real numbers, its regularity and a seed")
     if regularity.detail <= 0:
         raise ValueError("the regularity of noise must be above 0")
+    if not abs(seed.detail) < LARGEST_SEED:
+        raise ValueError("a seed must be below 2^53, or its neighbours give the same noise")
     return field(Noise(regularity.detail, seed.detail), SPACE, is_complex=False)
 
 

@@ -24,6 +24,7 @@ SAMPLINGS = ("points", "projected")
 T = scalar("t")
 FILE_NAME = re.compile(r"\.[A-Za-z][A-Za-z0-9]{0,4}$")  # no formula ends like this, but for these:
 PYTHON_CONSTANT = re.compile(r"\b(np|numpy|math)\.\w+$")
+NUMBER_WITH_A_POINT = re.compile(r"(?<![\w.])\d[\d_]*\.([eEdD]\d+)?[ij]?$")  # as 1.e3 and 2.j
 LARGEST_AT_WALL = 1e-2  # of the peak: more at a Dirichlet wall is no tail, but other data
 
 
@@ -40,7 +41,8 @@ Given = Expr | ArrayLike | Callable[..., ArrayLike] | OnGrid | str | os.PathLike
 def is_file(given: object) -> bool:
     """Text is the path of a file if it ends like one, or if there is one and it is no formula."""
     if isinstance(given, str):
-        ends_like_one = FILE_NAME.search(given) and not PYTHON_CONSTANT.search(given)
+        ends_like_a_formula = PYTHON_CONSTANT.search(given) or NUMBER_WITH_A_POINT.search(given)
+        ends_like_one = FILE_NAME.search(given) and not ends_like_a_formula
         return bool(ends_like_one) or (os.path.isfile(given) and not _is_formula(given))
     return isinstance(given, os.PathLike)
 

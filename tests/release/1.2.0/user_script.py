@@ -66,7 +66,7 @@ ring, EXACT = Grid((-np.pi, np.pi), 32), "(2 + sin(x - t))*exp(i*t)"
 keep("made", solve(EXACT, ring, **short, source="manufactured", exact=EXACT).u[:4])
 keep("noise", solve("3 + noise(3, 7) + i*noise(2.5, 0.5)", ring, **short, scheme="strang").u[:4])
 plane = Grid([(-3, 3), (-2, 2)], (12, 10), ["periodic", "neumann"])
-keep("noise in 2D", solve("3 + noise(3, 2^53)", plane, **short, scheme="strang").u[3, :4])
+keep("noise in 2D", solve("3 + noise(3, 2^52)", plane, **short, scheme="strang").u[3, :4])
 
 well = {"potential": "where(abs(x) < 1, -2, 0)", "sampling": "projected"}
 keep("projected", solve(PACKET, line, **short, **well, scheme="strang").u[46:50])
