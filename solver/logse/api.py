@@ -39,6 +39,10 @@ PROGRESS_INTERVAL = 0.1  # seconds
 log = logging.getLogger("logse")
 
 
+class RunRecord(dict[str, Any]):
+    """The pipeline's `metadata`, which may restate the run's parameters as its config has them."""
+
+
 def solve(
     u0: Given,
     grid: Grid,
@@ -97,7 +101,8 @@ def solve(
         save_at: further times at which to keep the state; each is reached exactly.
         columns: what the columns of u0's file are, such as ["x", "density"].
         output: a run file to which the snapshots go as they come, instead of into memory.
-        metadata: further entries for the solution's `parameters`; anything that JSON can hold.
+        metadata: further entries for the solution's `parameters`, under names of your own;
+            anything that JSON can hold.
         backend: "compiled" or "numpy". The default is the first, where it can be had.
         threads: the most threads to use. The result does not depend on it.
         progress: True to show progress, or a function to call with the time reached.
@@ -146,6 +151,8 @@ def solve(
     with contextlib.ExitStack() as stack:
         stack.callback(machine.close)
         run = Integration(machine, equation, settings, values)
+        if not isinstance(metadata, RunRecord):
+            _check_overwrites_nothing(extra, _parameters(run))
         found = dict(advice.on_the_data(run, u0, values))
         store = None if checkpoint is None else Checkpoint(checkpoint, run, values, not target)
         recorder = _recorder(grid, len(times), target, store, stack)
@@ -157,7 +164,7 @@ def solve(
         try:
             run.run(recorder, _pauses(run, recorder, report, store, interval))
             log.info("the steps took %.3f s of processor time", time.process_time() - began)
-            found |= advice.on_the_run(run, recorder, values)
+            found |= dict(advice.on_the_run(run, recorder, found))
             solution = finish(found, target)
         except SolverError as error:
             _keep_partial(error, run, recorder, finish, found, target)
@@ -205,6 +212,19 @@ def _metadata(given: Mapping[str, Any] | None) -> dict[str, Any]:
         return {} if given is None else {**json.loads(json.dumps(given))}
     except TypeError as error:
         raise ValueError(f"metadata must be a dict that JSON can hold: {error}") from None
+
+
+def _parameters(run: Integration) -> dict[str, Any]:
+    return run.settings.parameters() | run.equation.parameters | {"backend": run.backend.name}
+
+
+def _check_overwrites_nothing(metadata: dict[str, Any], parameters: dict[str, Any]) -> None:
+    for name, value in metadata.items():
+        if name in parameters and value != parameters[name]:
+            raise ValueError(
+                f"metadata[{name!r}] = {value!r} would overwrite the run's own {name} = "
+                f"{parameters[name]!r}. Use another key, such as 'my_{name}'"
+            )
 
 
 def _recorder(
@@ -281,7 +301,6 @@ def _finish(
     values, faults = own.over_time(measures, map(recorder.state, range(len(times))), times)
     if faults:
         found = found | {"observable": f"{faults[0]}\nIts value is left empty there."}
-    parameters = run.settings.parameters() | run.equation.parameters | {"backend": run.backend.name}
     solution = Solution(
         grid=run.backend.grid,
         times=np.array(times),
@@ -290,7 +309,7 @@ def _finish(
         energy=series.pop("energy"),
         gamma=np.array(run.gamma),
         step_sizes=np.array(run.step_sizes),
-        parameters=parameters | extra,
+        parameters=_parameters(run) | extra,
         diagnostics=run.diagnostics,
         warnings=found,
         recorded=series,

@@ -140,6 +140,8 @@ class Solution:
 def members_beside_snapshots(solution: Solution) -> archive.Arrays:
     meta = {name: getattr(solution, name) for name in RECORDS}
     meta["diagnostics"] = asdict(solution.diagnostics)
+    # Apart from the others, since earlier releases refuse a diagnostic that they do not know.
+    meta["edge_norm"] = meta["diagnostics"].pop("edge_norm")
     if solution.own_observables:
         meta["own_observables"] = list(solution.own_observables)
     arrays = {"box": np.array(solution.grid.box)} | {
@@ -179,7 +181,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
             grid=grid,
             snapshots=snapshots,
             **{name: stored[name] for name in (*ARRAYS, *RECORDS)},
-            diagnostics=Diagnostics(**meta["diagnostics"]),
+            diagnostics=Diagnostics(**meta["diagnostics"], edge_norm=meta.get("edge_norm")),
             recorded={n: arrays[n] for n in observables.names(grid.axis_names) if n in arrays},
             own_observables={name: arrays[name] for name in meta.get("own_observables", [])},
         )

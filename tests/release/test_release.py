@@ -35,7 +35,10 @@ def assert_same_table(old, new):
     kept = old.columns.drop(["solver_hash", "warnings", "window_mass"], errors="ignore")
     pd.testing.assert_frame_equal(new[kept], old[kept], rtol=1e-4, atol=1e-12)
     for before, now in zip(old.get("warnings", []), new.get("warnings", []), strict=True):
-        assert pd.isna(before) or set(before.split()) <= set(now.split())
+        if pd.notna(before):
+            # The ripples of a coarse grid were taken for a solution at the edge of the box.
+            symptoms = {"edge"} if "resolution" in before.split() else set()
+            assert set(before.split()) - symptoms <= set(now.split())
 
 
 @pytest.mark.parametrize("release", [HERE, SECOND, THIRD], ids=["1.0.0", "1.1.0", "1.2.0"])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import logse
-from logse.api import at_rest
+from logse.api import RunRecord, at_rest
 from logse.equation.regularization import Regularization
 from logse.identity import digest
 from logse.stepping.choice import conservation_mode
@@ -159,7 +159,7 @@ class Run:
             **problem.arguments(grid),
             **arguments,
             save_at=self.inner_times(),
-            metadata=record,
+            metadata=RunRecord(record),
             **options,
         )
 

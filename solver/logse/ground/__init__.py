@@ -65,7 +65,7 @@ def ground_state(
 
     Warns:
         AccuracyWarning: it did not converge, it collapsed or could collapse, the state fills the
-            box, or the grid is too coarse.
+            box, the grid is too coarse, or the guess has a node.
     """
     law = Regularization(regularization, eps, k)
     equation = assemble(
@@ -94,6 +94,12 @@ def ground_state(
     point = search.lowest(points)
 
     found = dict(search.warnings(point))
+    if guess is not None and signs.has_node(points[0].u) and "collapse" not in found:
+        found["guess"] = (
+            "the guess has a node or a vortex, but the result is the state of least energy, which "
+            "has none. ground_state finds no excited state. If you want the ground state, give a "
+            "guess without nodes, or none."
+        )
     for message in found.values():
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     converged = not found.keys() & {"collapse", "not_converged"}

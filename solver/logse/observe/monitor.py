@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..backends.expression import ZERO
+from ..backends.expression import SPACE, ZERO, field
 from ..backends.operations import Backend, Recipe
 from ..equation.equation import ENERGY_PARTS, STATE, SYMBOL, Equation, Form
 from ..space.grid import ComplexArray
+from . import edges
 
-INSIDE = 1e-2  # a state starts inside the box if its amplitude near the edge is below this
-EDGE_LIMIT = 1e-3
+# The share of the norm in the rim of the box. It is about the distance from the solution on the
+# whole line, within a factor of 4 on packets, nodes and collisions.
+EDGE_LIMIT = 4e-4
+RIM = field("rim", SPACE, is_complex=False)
 
 
 @dataclass
@@ -32,6 +35,7 @@ class Diagnostics:
     unrelaxed_steps: int = 0
     rejected_steps: int = 0
     transforms: int = 0  # FFTs of the whole grid in the steps: a cost that no machine affects
+    edge_norm: float | None = 0.0  # share of the norm in the rim of the box; None in an old file
 
 
 class Measured(NamedTuple):
@@ -57,7 +61,12 @@ class Monitor:
         self, backend: Backend, equation: Equation, u0: ComplexArray, t_start: float, lam: float
     ) -> None:
         self._backend, self._equation = backend, equation
-        recipe = _measure_recipe(equation.form)
+        shapes = [u0, equation.source.strongest] if equation.source else [u0]
+        self.watched_axes = edges.watched_axes(backend.grid, [v for v in shapes if v.any()])
+        if self.watched_axes:
+            backend.write(RIM, edges.rim(backend.grid, self.watched_axes), padding=0)
+        self._mass_in_rim = backend.cell("mass in rim")
+        recipe = _measure_recipe(equation.form, bool(self.watched_axes))
         self._run, self._set_time = backend.program(recipe).run, equation.clock(backend, recipe)
         self._cells = [backend.cell(name) for name in Measured._fields]
         self._t_start = t_start
@@ -70,16 +79,6 @@ class Monitor:
             raise ValueError("u0 is so small that its mass underflows; rescale it")
         self.frequency = self.energy_size / self.mass if self.mass else 0.0
         self._mean_density = self.mass / backend.grid.volume
-        self._edge_limits = {}
-        shapes = [
-            v
-            for v in (u0, equation.source and equation.source.strongest)
-            if v is not None and v.any()
-        ]
-        for axis, basis in enumerate(backend.grid.bases if shapes else ()):
-            start = max(_at_rim(values, axis) for values in shapes)
-            if start < INSIDE and not basis.parity:  # reaching a wall is what walls are for
-                self._edge_limits[axis] = max(EDGE_LIMIT, 10 * start)
 
     def new_diagnostics(self) -> Diagnostics:
         changer = self._equation.changer
@@ -102,12 +101,24 @@ class Monitor:
         for axis, basis in enumerate(self._backend.grid.bases):
             tail = spectrum.swapaxes(0, axis)[basis.top_modes]
             seen.spectral_tail = max(seen.spectral_tail, self._amplitude(tail))
-        for axis, limit in self._edge_limits.items():
+        for axis in self.watched_axes:
             edge = self._amplitude(spectrum.sum(axis))  # the spectrum of the values on the face
             seen.edge_amplitude = max(seen.edge_amplitude, edge)
-            if edge > limit and seen.edge_time is None:
-                seen.edge_time = t
+        edge_norm = math.sqrt(self._mass_in_rim[0] / self._mean_density / self._backend.grid.volume)
+        seen.edge_norm = max(seen.edge_norm or 0.0, edge_norm)
+        if edge_norm > EDGE_LIMIT and seen.edge_time is None:
+            seen.edge_time = t
         return now
+
+    def inspect_next_step(self, seen: Diagnostics, t: float) -> None:
+        """Count the energy one step after an inspection, if it has jumped in that step.
+
+        The energy of a multistep scheme may alternate between odd and even steps.
+        """
+        if seen.energy_drift is not None and self.energy_size:
+            drift = abs(self._measure(t).energy - self.energy) / self.energy_size
+            if drift > 2 * seen.energy_drift:
+                seen.energy_drift = drift
 
     def _measure(self, t: float) -> Measured:
         if self._set_time:
@@ -121,19 +132,15 @@ class Monitor:
         return math.sqrt(np.add.reduce(parts * parts) / self._mean_density)
 
 
-def _at_rim(values: ComplexArray, axis: int) -> float:
-    """The root mean square near the two ends of an axis, over that in the box."""
-    lines = np.abs(values.swapaxes(0, axis)) ** 2
-    margin = max(2, len(lines) // 32)
-    return math.sqrt((lines[-margin:].mean() + lines[:margin].mean()) / 2 / lines.mean())
-
-
 @functools.lru_cache(maxsize=64)
-def _measure_recipe(form: Form) -> Recipe:
+def _measure_recipe(form: Form, with_rim: bool) -> Recipe:
     recipe = Recipe()
     recipe.integrate("mass", STATE.dot(STATE))
     recipe.integrate("kinetic_energy", SYMBOL * STATE.dot(STATE))
-    densities = form.energy_densities(recipe, recipe.to_space(STATE))
+    u = recipe.to_space(STATE)
+    if with_rim:
+        recipe.integrate("mass in rim", RIM * u.dot(u))
+    densities = form.energy_densities(recipe, u)
     for part, density in zip(ENERGY_PARTS, densities, strict=True):
         if density is not ZERO:
             recipe.integrate(f"{part}_energy", density)

@@ -12,6 +12,9 @@ from ..space.grid import ComplexArray, Grid
 from . import integrals
 
 TAIL_LIMIT = 1e-4
+NEGLIGIBLE = 1e-4  # of the peak
+NEIGHBOURHOOD = 32  # points on each side
+JUMP_OVER_MEDIAN = 12  # that is 8 standard deviations of a random field's second differences
 SHIFT = (3 - math.sqrt(5)) / 2  # of a spacing: no multiple of it is near a whole number
 
 
@@ -53,10 +56,28 @@ def jump_in(values: NDArray[Any], grid: Grid) -> str:
                 calm = np.minimum(beside[before], beside[after])
                 is_sharp = np.minimum(size[first], size[second]) > 8 * calm + least
                 is_sharp &= np.abs(bend[first] + bend[second]) < 0.5 * size[first]
-                if is_sharp.any():
-                    place = grid.axes[axis][3 + np.nonzero(is_sharp)[0][0]]
-                    return f"{name} = {place + gap * grid.spacing[axis] / 2:.3g}"
+                for row, column in np.argwhere(is_sharp):
+                    if _stands_out(size[:, column], row + 2):
+                        place = grid.axes[axis][3 + row]
+                        return f"{name} = {place + gap * grid.spacing[axis] / 2:.3g}"
     return ""
+
+
+def _stands_out(bends: NDArray[Any], index: int) -> bool:
+    """Return whether a bend is far above those around it, which a random field's never is."""
+    around = bends[max(index - NEIGHBOURHOOD, 0) : index + NEIGHBOURHOOD]
+    return bool(bends[index] > JUMP_OVER_MEDIAN * np.median(around))
+
+
+def has_node(values: NDArray[Any]) -> bool:
+    """Return whether the values change sign or wind round a zero, where they are not negligible."""
+    least = (NEGLIGIBLE * np.abs(values).max()) ** 2
+    for axis in range(values.ndim):
+        lines = values.swapaxes(0, axis)
+        # Two spacings apart, since the zero itself may lie on a point.
+        if ((lines[:-2].conj() * lines[2:]).real < -least).any():
+            return True
+    return False
 
 
 def spectral_tail(values: ComplexArray, grid: Grid) -> float:

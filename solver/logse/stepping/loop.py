@@ -32,6 +32,7 @@ class Position:
     t: float
     t_lost: float = 0.0  # what rounding took from t; without it 1e5 steps drift by 1e-12
     next_check: int = 8
+    last_check: int = -2
     first_mass: float = 0.0
 
 
@@ -71,9 +72,13 @@ class Integration:
                 target = min(times[recorder.count], self._piece.end)
                 arrived = target - at.t <= self.timetable.instant
                 while not (arrived or self.attempt_step(target)):
-                    if (steps := len(self.gamma)) >= at.next_check:
+                    steps = len(self.gamma)
+                    if steps >= at.next_check:
                         self.monitor.inspect(self.diagnostics, at.t)
+                        at.last_check = steps
                         at.next_check = steps + min(max(steps // 4, 8), 128)
+                    elif self.stepper.looks_back and steps == at.last_check + 1:
+                        self.monitor.inspect_next_step(self.diagnostics, at.t)
                     if time.monotonic() >= due:
                         due = pause()
                 at.t, at.t_lost = target, 0.0

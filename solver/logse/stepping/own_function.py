@@ -107,7 +107,7 @@ class CallHistory:
 
 
 class OwnFunction(Stepper):
-    _looks_back = True
+    looks_back = True
 
     def _prepare(self) -> None:
         self._programs: dict[str, Any] = {}

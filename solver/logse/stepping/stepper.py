@@ -25,7 +25,7 @@ class BadStep(Exception):
 class Stepper:
     """For a step that is one recipe. The state must be in the back end before this is made."""
 
-    _looks_back = False
+    looks_back = False  # whether a step may depend on the state before the present one
     is_relaxed = False  # whether the conservation strategy chooses γ
 
     def __init__(
@@ -35,10 +35,10 @@ class Stepper:
         self.scheme, self.adaptive = scheme, adaptive
         self._prepare()
         self.memory = [STATE]  # the fields that, with some scalars, decide every later step
-        if self._looks_back:
+        if self.looks_back:
             self.memory.append(BEFORE)
             backend.write(BEFORE, backend.read(STATE))
-        self._advance = backend.program(_advance_recipe(self._looks_back)).run
+        self._advance = backend.program(_advance_recipe(self.looks_back)).run
         # ‖u‖², Re⟨u, d⟩ and ‖d‖² of the last step, and the squared norm of its error estimate
         self.uu, self.ud, self.dd, self.ee = map(backend.cell, ("uu", "ud", "dd", "ee"))
         self._h, self._gamma, self._scale, self._is_first = (
@@ -47,7 +47,7 @@ class Stepper:
 
     def _prepare(self) -> None:
         self.recipe = step_recipe(self.equation.form, self.scheme, self.adaptive)
-        self._looks_back = BEFORE.detail in self.recipe.input_names
+        self.looks_back = BEFORE.detail in self.recipe.input_names
         self._run, self._renew = self.backend.program(self.recipe)
         self._set_time = self.equation.clock(self.backend, self.recipe)
 
@@ -67,7 +67,7 @@ class Stepper:
             self._renew()
         if self._set_time:
             self._set_time(t, size, piece)
-        if self._looks_back:
+        if self.looks_back:
             self._is_first[0] = is_first
         self._run()
         return self.recipe.transforms
