@@ -37,7 +37,12 @@ def follow(page, folder):
             script.append(f"{f'cat > {named[1]}' if named else 'python'} <<'END'\n{text}END")
     environment = Workspace(folder, is_there=True).environment
     environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
-    subprocess.run(["bash", "-euc", "\n".join(script)], cwd=folder, env=environment, check=True)
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    done = subprocess.run(
+        ["bash", "-euc", "\n".join(script)], cwd=folder, env=environment, **streams
+    )
+    assert done.returncode == 0, done.stdout
+    return done.stdout
 
 
 def test_the_page_on_ones_own_method(tmp_path):
@@ -50,7 +55,7 @@ def test_the_page_on_ones_own_method(tmp_path):
 
 
 def test_the_tutorial(tmp_path):
-    follow("docs/tutorial.md", tmp_path)
+    assert not re.search(r"(?i)warning ?[(:]", follow("docs/tutorial.md", tmp_path))
     project = Workspace(tmp_path / "trap", is_there=True)
     assert project.table("convergence").groupby("scheme").order.last().to_dict() == pytest.approx(
         {"strang": 2, "bm4": 4}, abs=0.2

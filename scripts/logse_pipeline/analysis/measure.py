@@ -18,7 +18,7 @@ from ..experiment.references import error_factor
 from ..experiment.run import Run, shape_text
 from ..experiment.study import NORMS, Case, Study
 from . import orders
-from .tables import Table
+from .tables import Table, has_warning
 from .user_observables import ObservedRun, check_some_succeeded
 
 ROUNDING_FLOOR = 1e-13  # relative to ‖u‖: below it, an error is mostly that of rounding
@@ -112,6 +112,8 @@ class Outcome:
                 found["longest_step"] < 0.95 * run.tau or found["steps"] > 1.05 * whole + 2
             ):
                 warnings.append("shortened")
+        if self.study.kind == "regularization" and "eps" in warnings:  # that is what it measures
+            warnings.remove("eps")
         if self.observables.faults and "observable" not in warnings:
             warnings.append("observable")
         reference = "exact" if self.study.reference == "exact" else None
@@ -199,11 +201,12 @@ def finished(
     `first` are those of the kind that stand before the run's health. Scripts may count columns,
     so a new one goes to the end.
     """
-    for prefix in dict.fromkeys(["", *(NORMS.get(column, "") for column in study.plot)]):
-        poor = orders.is_unresolved(table, prefix, margin) & ~table["warnings"].str.contains(
-            "poor_reference"
-        )
-        table.loc[poor, "warnings"] = (table["warnings"] + " poor_reference").str.strip()
+    for column, prefix in NORMS.items():
+        is_drawn = column == "error" or column in study.plot
+        key = "poor_reference" if is_drawn else f"{prefix}poor_reference"
+        is_new = ~has_warning(table, "poor_reference")
+        is_poor = orders.is_unresolved(table, prefix, margin) & is_new
+        table.loc[is_poor, "warnings"] = (table["warnings"] + f" {key}").str.strip()
     leading = [*study.parameters, *FIRST_PARAMETERS, *first, *HEALTH, *ORIGIN]
     last = [*PARAMETERS, *study.own_observables, *(f"{p}rounding_floor" for p in NORMS.values())]
     rest = sorted(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .tables import Table, group_numbers
+from .tables import Table, group_numbers, has_warning
 
 RESOLVED_FROM = 10  # times the reference's own error; at that, an order is good to about 0.15
 
@@ -28,7 +28,8 @@ def add_orders(
 ) -> None:
     """Slopes of log value against log size, within each series of rows that agree in `fixed`.
 
-    A row at the rounding floor or beyond its reference keeps its pairwise order, but is not fitted.
+    A row that is unstable, at the rounding floor or beyond its reference keeps its pairwise order,
+    but is not fitted.
     """
     series = group_numbers(table, fixed)
     usable = (size > 0) & (table[value] > 0)
@@ -37,6 +38,8 @@ def add_orders(
     table[f"{prefix}order"] = y.groupby(series).diff() / run.where(run != 0)
 
     clear = (table[f"{prefix}at_floor"] != 1) & ~is_unresolved(table, prefix)
+    if "warnings" in table:
+        clear &= ~has_warning(table, "unstable")
     x, y = (z.where(clear) - z.where(clear).groupby(series).transform("mean") for z in (x, y))
     slope = (x * y).groupby(series).transform("sum") / (x * x).groupby(series).transform("sum")
     table[f"{prefix}fitted_order"] = slope.where(x.groupby(series).transform("nunique") > 1)

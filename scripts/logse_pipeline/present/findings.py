@@ -61,6 +61,10 @@ def warnings(study: Study, table: Table) -> Iterator[str]:
         own = _messages(row["run"]) | (
             {"shortened": shortened(row)} if "shortened" in row["warnings"] else {}
         )
+        if study.kind == "regularization":  # the error of ε is what it measures
+            own.pop("eps", None)
+        if "unstable" in own and study.swept:
+            own["unstable"] += " Such a row is left out of the fitted order."
         for key, message in own.items():
             found.setdefault(key, {})[row["run"]] = (
                 f"with {describe(row, labels, table)}, {message}"
@@ -72,12 +76,16 @@ def warnings(study: Study, table: Table) -> Iterator[str]:
     yield from _disagreements(study, table)
     yield from _stalled(study, table)
     yield from _wrong_exact(study)
-    if (poor := has_warning(table, "poor_reference")).any():
-        yield (
-            f"warning (poor_reference): the reference is not accurate enough for {poor.sum()} of "
-            f"{len(table)} rows, which are marked and not fitted. Give a finer one, under the key "
-            "reference."
-        )
+    for column, prefix in NORMS.items():
+        key = f"{prefix}poor_reference"
+        count = has_warning(table, key).sum()
+        norm = f"the {heading(column)} of " if prefix else ""
+        if count:
+            yield (
+                f"warning ({key}): the reference is not accurate enough for {norm}{count} of "
+                f"{len(table)} rows, which are marked and not fitted. Give a finer one, under the "
+                "key reference."
+            )
 
 
 def failures(study: Study, table: Table) -> list[str]:
