@@ -133,7 +133,9 @@ def _members(owner: ModuleType | type) -> list[Any]:
     """Return the attributes by name, without Python's own, such as `__file__`."""
     members = []
     for name, member in sorted(vars(owner).items()):
-        if isinstance(member, FunctionType) or not name.startswith("__"):
+        # Python's function for a class's annotations holds the line number of the class.
+        is_method = isinstance(member, FunctionType) and not name.startswith("__annotate")
+        if is_method or not name.startswith("__"):
             members.append((name, member))
     return members
 
