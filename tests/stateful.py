@@ -67,8 +67,9 @@ def counting(u, t, tau, eq):
     return strang(u, t, tau, eq) * (1 if CALLS % 7 else 0.999)
 
 
-def alternating(u, t, tau, eq, turns=itertools.cycle([True, False])):
-    if next(turns):
+def alternating(u, t, tau, eq, is_odd=[False]):
+    is_odd[0] = not is_odd[0]
+    if is_odd[0]:
         return eq.linear_flow(eq.nonlinear_flow(u, t, tau), tau)
     return eq.nonlinear_flow(eq.linear_flow(u, tau), t, tau)
 

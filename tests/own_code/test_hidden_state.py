@@ -74,7 +74,9 @@ def test_a_resumed_run_is_the_unbroken_one_and_says_if_it_starts_again(
     assert resumed.diagnostics == unbroken.diagnostics
     starts_again = reached[0] == 0
     assert ("keeps state between its steps" in caplog.text) == starts_again
-    if name != "alternating":
+    if name == "alternating":  # a new process takes its first step as an odd one
+        assert starts_again == (saves % 2 == 0)
+    else:
         assert starts_again == (name in stateful.MUST_START_AGAIN)
 
 
