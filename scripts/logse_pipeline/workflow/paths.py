@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .. import HOME
 
 REPORT = "results/report.pdf"
+REPORT_SUMMARY = "results/summaries/results.report.txt"  # its warnings
 CHECKPOINTS = "results/checkpoints"
 LOGS = "results/logs"
 VERIFICATION = "results/tables/verification.csv"
@@ -49,3 +50,8 @@ def two_way_paths(study: str) -> list[str]:
 
 def summary_path(study: str) -> str:
     return f"results/summaries/{study}.txt"
+
+
+def figure_summary_path(name: str) -> str:
+    """Return the file that holds a figure's notes. A study and its figure may share a name."""
+    return f"results/summaries/{name}.figure.txt"

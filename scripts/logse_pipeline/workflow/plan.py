@@ -106,6 +106,7 @@ class Plan:
 
     def figure(self, figure: Figure) -> Job:
         spec = {"study": self.study_json(figure.study), "plot": figure.plot, "paths": figure.paths}
+        spec["colours"] = self._scheme_colours([figure.study])
         modules = ("jobs.figure", f"present.plots.{figure.plot}")
         return self._drawing_job(f"{figure.name}.figure", modules, spec)
 
@@ -113,6 +114,7 @@ class Plan:
         chart = self.charts[name]
         spec: dict[str, Any] = {"name": name, "chart": chart.model_dump(exclude={"caption"})}
         spec["studies"] = list(map(self.study_json, chart.study))
+        spec["colours"] = self._scheme_colours(chart.study)
         return self._drawing_job(f"{name}.chart", ["jobs.chart"], spec)
 
     def chart_inputs(self, name: str) -> list[str]:
@@ -190,6 +192,17 @@ class Plan:
     def _baseline(self) -> list[Path]:
         about = self.folder / paths.BASELINE / ABOUT_BASELINE
         return [about, *sorted(about.parent.glob("*.csv"))] if about.exists() else []
+
+    def _scheme_colours(self, studies: Iterable[str]) -> dict[str, int]:
+        """Return the number of the colour of each scheme in those studies."""
+        used = {case.run.scheme for name in studies for case in self.studies[name].cases}
+        return {scheme: place for place, scheme in enumerate(self._schemes) if scheme in used}
+
+    @functools.cached_property
+    def _schemes(self) -> list[str]:
+        """The project's schemes by first use, so that a study added at the end recolours none."""
+        cases = (case for study in self.studies.values() for case in study.cases)
+        return list(dict.fromkeys(case.run.scheme for case in cases if case.run.scheme))
 
     def _drawing_job(self, name: str, modules: Iterable[str], spec: dict[str, Any]) -> Job:
         style = self.config.style
