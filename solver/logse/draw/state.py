@@ -17,6 +17,7 @@ from .drawable import Drawable
 Span = tuple[float, float]
 MOMENTS = 4
 MOST_ROWS = 600  # of the picture of space and time
+PROFILE = "<profile>"  # the label of the flat panels that hold one profile each
 FAINT = 1e-2  # of the peak: the phase fades out below, where it means little
 
 
@@ -127,6 +128,7 @@ def _profiles(figure: Any, solution: Drawable, limits: Span) -> None:
         axes.plot(*smooth_profile(solution.grid, solution.snapshots[j]), linewidth=0.9)
         moment = f"$t = {solution.times[j]:.3g}$"
         axes.text(1.02, 0.5, moment, transform=axes.transAxes, va="center", fontsize=style.small())
+        axes.set_label(PROFILE)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(bottom=axes is stack[-1])
         axes.locator_params("y", nbins=2)

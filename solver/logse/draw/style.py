@@ -13,20 +13,35 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 from matplotlib.transforms import Bbox
 
 from ..io.atomic import atomic_write
+from . import notes
 
 WIDTH = 6.5  # inches: the text width of a journal page
-# From seaborn's palette for colour-blind readers
-COLOURS = ["#0173b2", "#d55e00", "#029e73", "#cc78bc", "#de8f05", "#56b4e9", "#ca9161", "#949494"]
-MARKERS = "os^Dv<>PX"
-DASHES = ((), (3.7, 1.6), (6.4, 1.6, 1, 1.6), (1, 1.65), (5, 1, 1, 1, 1, 1))
+# Seaborn's palette for colour-blind readers, with darker shades among and after its pale colours
+COLOURS = ["#0173b2", "#d55e00", "#029e73", "#cc78bc", "#4b2c7f", "#de8f05", "#56b4e9", "#8c1c13"]
+COLOURS += ["#949494", "#0b4f30", "#ca9161", "#023858", "#808000", "#008b99", "#5c3a1a", "#000000"]
+# Both counts are primes, so that a marker or dashes meet the same colour again as late as possible.
+MARKERS = "os^Dv<>PX*pdh"
+DASHES = (
+    (),
+    (3.7, 1.6),
+    (6.4, 1.6, 1, 1.6),
+    (1, 1.65),
+    (5, 1, 1, 1, 1, 1),
+    (9, 3),
+    (1, 1, 1, 4),
+)
 GUIDE = "0.35"
 FONT_SIZES = dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize", "figure.titlesize"), 9)
 FONT_SIZES |= dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8)
-MARK = "_mark "  # starts the label of a mark on points, which a legend lists after the series
+MARK = "mark: "  # starts the gid of a mark on points, which a legend lists after the series
+LONGEST_LEGEND = 40  # entries; nobody could match more with their curves
+LEGEND_ROOM = 0.6  # inches, or three rows: what the usual sizes of figures leave for a legend
 
 
 def apply(own: str = "") -> None:
@@ -104,15 +119,20 @@ def panels(
 
 def title(axes: Axes, index: int, text: str) -> None:
     if text:
-        axes.set_title(f"({chr(ord('a') + index % 26)}) {text}")
+        rounds, place = divmod(index, 26)
+        letters = chr(ord("a") + place) * (rounds + 1)  # aa follows z
+        axes.set_title(f"({letters}) {text}")
 
 
-def line(index: int) -> dict[str, Any]:
+def line(index: int, pattern: int | None = None) -> dict[str, Any]:
+    """Return the look of a series. If `pattern` is given, it decides the marker and the dashes."""
+    if pattern is None:
+        pattern = index
     colours = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color", ["k"])
-    dashes = DASHES[index % len(DASHES)]
+    dashes = DASHES[pattern % len(DASHES)]
     return {
         "color": colours[index % len(colours)],
-        "marker": MARKERS[index % len(MARKERS)],
+        "marker": MARKERS[pattern % len(MARKERS)],
         "linestyle": (0, dashes) if dashes else "-",
     }
 
@@ -146,7 +166,7 @@ def inner_legend(axes: Axes, entries: int) -> None:
 
 
 def small() -> Any:
-    """The size of notes."""
+    """Return the font size of labels inside a panel."""
     return matplotlib.rcParams["legend.fontsize"]
 
 
@@ -165,24 +185,54 @@ def ticks_in_pi(axis: Any, ends: tuple[float, float]) -> None:
         axis.set_view_interval(*shown, ignore=True)
 
 
-def legend(figure: Any, axes: list[Axes], longest: int = 40) -> None:
-    """One legend under all panels."""
-    drawn = [(str(curve.get_label()), curve) for panel in axes for curve in panel.lines]
-    entries = {text: curve for text, curve in drawn if text and not text.startswith("_")}
-    entries |= {text.removeprefix(MARK): curve for text, curve in drawn if text.startswith(MARK)}
-    if 0 < len(entries) <= longest:
-        widest = max(len(text) - 10 * text.count("\\") - 2 * text.count("$") for text in entries)
-        fitting = max(1, int(figure.figure.get_figwidth() * 19 / (max(widest, 6) + 11)))
-        for most in range(min(fitting + 1, len(entries)), 0, -1):
-            columns = math.ceil(len(entries) / math.ceil(len(entries) / most))
-            box = figure.legend(
-                entries.values(), entries, loc="outside lower center", ncols=columns
-            )
-            if columns == 1 or box.get_window_extent().width < 0.97 * figure.bbox.width:
-                break
-            box.remove()
-    elif entries:
-        figure.supxlabel(f"{len(entries)} curves are too many for a legend", fontsize=small())
+def legend(figure: Any, axes: list[Axes], *, may_grow: bool = True) -> None:
+    """Put one legend under all panels. If it `may_grow`, the figure makes room for a long one."""
+    entries = _legend_entries(axes)
+    if not entries:
+        return
+    if len(entries) > LONGEST_LEGEND:
+        notes.of(figure).omissions.append(
+            f"There is no legend, since it would have {len(entries)} entries."
+        )
+        return
+    box = _widest_legend(figure, entries)
+    excess = box.get_window_extent().height / figure.dpi - LEGEND_ROOM
+    if may_grow and excess > 0:
+        figure.set_figheight(figure.get_figheight() + round(excess, 1))
+
+
+def _legend_entries(axes: list[Axes]) -> list[Line2D]:
+    """Return one line for each entry, with the series before the marks.
+
+    Lines with the same gid share an entry, whose label may be any text. Lines without a gid follow
+    matplotlib's rule, by which a label that starts with an underscore is hidden.
+    """
+    entries: dict[str, Line2D] = {}
+    for panel in axes:
+        for curve in panel.lines:
+            label = str(curve.get_label())
+            if curve.get_gid() or not label.startswith("_"):
+                entries[curve.get_gid() or label] = curve
+    in_order = sorted(entries, key=lambda name: name.startswith(MARK))
+    return [entries[name] for name in in_order if entries[name].get_label()]
+
+
+def _widest_legend(figure: Any, entries: list[Line2D]) -> Legend:
+    """Add the legend with the most columns that fit the figure's width."""
+    narrowest_column = 0.75  # inches: a handle and one letter
+    most = min(int(figure.figure.get_figwidth() / narrowest_column), len(entries))
+    row_counts = {math.ceil(len(entries) / columns) for columns in range(1, most + 1)}
+    for rows in sorted(row_counts):
+        columns = math.ceil(len(entries) / rows)
+        # The texts are set afterwards, since some versions of matplotlib drop labels like _new.
+        blanks = [" "] * len(entries)
+        box = figure.legend(entries, blanks, loc="outside lower center", ncols=columns)
+        for text, curve in zip(box.texts, entries, strict=True):
+            text.set_text(curve.get_label())
+        if columns == 1 or box.get_window_extent().width < 0.97 * figure.bbox.width:
+            break
+        box.remove()
+    return box
 
 
 def settle(figure: Figure) -> None:
