@@ -22,6 +22,7 @@ TIED = ("order", "fitted", "printed")  # such a column stays beside what it belo
 
 def booktabs(table: Shown, shares: Sequence[float] = ()) -> str:
     """One or more `tabular` to `\\input`. `shares` of the width make every column wrap."""
+    table = table.with_names_marked()
     parts = [table] if shares else list(_across(_with_few_labels(_with_titles(table))))
     room = ROOM / SMALLEST - GAP * (len(shares) - 1)
     widths = [[share * room for share in shares] or _widths(part) for part in parts]

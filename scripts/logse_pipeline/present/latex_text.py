@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 
+from . import verbatim
 from .words import GREEK
 
 SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"}
@@ -32,22 +33,39 @@ SYMBOL = re.compile(r"(?<![^ ])(?:-(?=[\dπ])|[hkNtx](?![^ ,]))")
 PIECE = re.compile(
     rf"{POWER_OF_TEN.pattern}|{POWER_OF_TWO.pattern}|\b\d+(?:x\d+)+\b|{SYMBOL.pattern}|.", re.DOTALL
 )
+# In users' text, the braces keep TeX from joining -- into a dash, or '' into a quotation mark.
+AS_TYPED = {"-": "-{}", "'": "'{}", '"': r"\texttt{\char34}"}
 
 
 def escape(text: str, room: float = math.inf) -> str:
-    """A word that is wider than the room may be broken anywhere."""
-
-    def word(found: re.Match[str]) -> str:
-        joint = r"\hspace{0pt}" if width(found[0]) > room else ""
-        return joint.join(map(_piece, PIECE.finditer(found[0])))
-
-    escaped = re.sub(r"\S+", word, " ".join(unicodedata.normalize("NFC", text).split()))
+    """Return the text for LaTeX. A word that is wider than the room may be broken anywhere."""
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    escaped = ""
+    for part, is_typed in verbatim.parts(text):
+        words = [_word(word, is_typed, room) for word in part.split(" ")]
+        escaped += " ".join(words)
     return re.sub(r"(?<!\\)\$\$", "{}", escaped)
 
 
 def width(text: str) -> float:
-    """In points, at 10 pt in Computer Modern, and rather too much than too little."""
-    return sum(map(_width, PIECE.finditer(unicodedata.normalize("NFC", text))))
+    """Estimate the width in points, at 10 pt in Computer Modern, erring on the large side."""
+    total = 0.0
+    for part, is_typed in verbatim.parts(unicodedata.normalize("NFC", text)):
+        if is_typed:
+            total += sum(map(_letter_width, part))
+        else:
+            total += sum(map(_width, PIECE.finditer(part)))
+    return total
+
+
+def _word(word: str, is_typed: bool, room: float) -> str:
+    if is_typed:
+        pieces = [AS_TYPED.get(letter) or _letter(letter) for letter in word]
+        word = verbatim.marked(word)
+    else:
+        pieces = [_piece(match) for match in PIECE.finditer(word)]
+    joint = r"\hspace{0pt}" if width(word) > room else ""
+    return joint.join(pieces)
 
 
 def _piece(found: re.Match[str]) -> str:
@@ -81,6 +99,10 @@ def _width(found: re.Match[str]) -> float:
         return factor + 10.6 + 4 * len(str(abs(int(power)))) + 6.3 * power.startswith("-")
     if len(text) > 1:
         return 5 * len(text) + 7.3 * text.count("x")
+    return _letter_width(text)
+
+
+def _letter_width(text: str) -> float:
     if not text.isascii():
         return (
             47 if _letter(text).startswith("{}[") else 12 if text in "…—ÆŒ" or text.isupper() else 8

@@ -14,13 +14,13 @@
 #show figure.where(kind: table): set figure.caption(position: top)
 
 // Generated text is plain: set its 1e-05, minus signs and symbols as mathematics.
-#let typeset(words) = {
+#let prettify(words) = {
   show regex("\b\d(\.\d+)?e[-+]\d+\b"): it => {
     let (mantissa, exponent) = it.text.split("e")
     box(if mantissa == "1" { $10^#int(exponent)$ } else { $#mantissa times 10^#int(exponent)$ })
   }
-  show regex("[α-ωϵΓΔΘΛΞΠΣΦΨΩ]|\b[hkNtxyvV]\b"): it => $#symbol(it.text)$
-  show regex("\d+(x\d+)+"): it => it.text.replace("x", "\u{2009}×\u{2009}")
+  show regex("[α-ωϵΓΔΘΛΞΠΣΦΨΩ]|\b[hkNtuxyvEMSV]\b"): it => $#symbol(it.text)$
+  show regex("\b\d+(x\d+)+\b"): it => it.text.replace("x", "\u{2009}×\u{2009}")
   show regex("[†‡]"): it => [#h(0.25em)#symbol(it.text)]  // raised, it would read as a digit of the exponent
   show regex("[₀-₉]"): it => sub(str(it.text.to-unicode() - 0x2080))
   let signed = words.replace(regex("(^|[ \[({])-(\d)"), found => found.captures.join("−"))
@@ -31,6 +31,13 @@
     let (power, ..rest) = part.split("}")
     super(typographic: false, power)
     rest.join("}")
+  }
+}
+
+// Users' text stands between the two marks of verbatim.py, and is printed as it was typed.
+#let typeset(words) = {
+  for (index, part) in words.split(regex("[\u{fdd0}\u{fdd1}]")).enumerate() {
+    if calc.odd(index) { text(hyphenate: false, part) } else { prettify(part) }
   }
 }
 

@@ -1,7 +1,7 @@
 """Tables as people read them: cells of plain text, for LaTeX and Typst to set."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from ..analysis.tables import Row, Table, final_rows, group_numbers, split
 from ..experiment.published import PREFIX
 from ..experiment.study import KINDS, NORMS, Study
 from ..verification import printed
+from . import schemes, verbatim
 from .numbers import digits_to_tell_apart
 from .words import as_printed, heading, in_words, is_missing, row_labels, series_labels, texts
 
@@ -27,15 +28,35 @@ class Shown:
     source: str = ""  # of printed values
     titles: Sequence[str] = ()  # of the groups; where room is short, they replace…
     series: int = 0  # …this many of the first columns
+    remarks: Sequence[str] = ()  # sentences for the note
+    names: Sequence[str] = ()  # users' text, which is printed as typed wherever it occurs
+
+    def with_names_marked(self) -> "Shown":
+        """Return the table as LaTeX and Typst take it, with the `names` marked as verbatim."""
+
+        def mark(texts: Sequence[str]) -> list[str]:
+            return [verbatim.with_names_marked(text, self.names) for text in texts]
+
+        return replace(
+            self,
+            header=mark(self.header),
+            groups=[[mark(row) for row in group] for group in self.groups],
+            source=verbatim.marked(self.source) if self.source else "",
+            titles=mark(self.titles),
+            remarks=mark(self.remarks),
+            names=(),
+        )
 
     @property
     def note(self) -> str:
         text = "".join(cell for group in self.groups for row in group for cell in row)
         used = [f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in text]
         notes = [f"{'; '.join(used)}; not fitted."] if used else []
-        notes += [f"Printed values: {self.source.rstrip('.')}."] if "printed" in self.header else []
+        if "printed" in self.header:
+            full_stop = "" if self.source.rstrip(verbatim.CLOSE).endswith(".") else "."
+            notes.append(f"Printed values: {self.source}{full_stop}")
         notes += [f"{DISAGREES}marks one that we do not meet."] if DISAGREES in text else []
-        return " ".join(notes)
+        return " ".join([*notes, *self.remarks])
 
 
 def study_table(study: Study, table: Table) -> Shown:
@@ -60,20 +81,25 @@ def study_table(study: Study, table: Table) -> Shown:
     swept = [key for key in study.swept if table[key].notna().any()]
     shown = pd.DataFrame({key: in_words(table, key) for key in labels + swept}, table.index)
     for column in columns:
-        shown[column] = cells(table, column, _digits(study, table, column))
+        if column in study.own_observables:
+            shown[column] = _observable_cells(study, table, column)
+        else:
+            shown[column] = cells(table, column, _digits(study, table, column))
         if column in theirs:
             shown[PREFIX + column] = [theirs[column].get(j, "") for j in table.index]
     series = group_numbers(table, study.fixed if swept else [])
     if swept:
-        shown.loc[series.duplicated(), [*labels, *(c for c in columns if "fitted" in c)]] = ""
-    header = [heading(column, (*study.parameters, *study.own_observables)) for column in shown]
+        fitted = [c for c in columns if "fitted" in c and c not in study.own_observables]
+        shown.loc[series.duplicated(), [*labels, *fitted]] = ""
+    header = [heading(column, study.own_observables, study.parameters) for column in shown]
     groups = [part.to_numpy().tolist() for _, part in shown.groupby(series)]
     source = study.published.source if study.published and theirs else ""
     count = len(labels + swept) + (columns[:1] == ["t"])
+    result = _annotated(Shown(header, groups, count, source), study, table)
     if not (swept and labels):
-        return Shown(header, groups, count, source)
+        return result
     titles = pd.Series(row_labels(table, labels), table.index).groupby(series).first()
-    return Shown(header, groups, count, source, list(titles), len(labels))
+    return replace(result, titles=list(titles), series=len(labels))
 
 
 def two_way(study: Study, table: Table) -> tuple[Table, Shown]:
@@ -99,9 +125,24 @@ def two_way(study: Study, table: Table) -> tuple[Table, Shown]:
         )
         groups.append([[series["its label"].iloc[0], *errors], ["order", *slopes]])
     header = [heading(value), *(f"{heading(across)} = {text}" for text in texts(sizes).values())]
-    return pd.concat(numbers)[[*labels, what, *titles]], Shown(
-        header, groups, titles=[group[0][0] for group in groups]
-    )
+    shown = Shown(header, groups, titles=[group[0][0] for group in groups])
+    return pd.concat(numbers)[[*labels, what, *titles]], _annotated(shown, study, table)
+
+
+def _annotated(shown: Shown, study: Study, table: Table) -> Shown:
+    """Add the user's names, and say how the schemes that the table compares are corrected."""
+    remarks = []
+    if table["scheme"].nunique() > 1:
+        remarks = schemes.explanations(schemes.with_corrections(table, [study]))
+    return replace(shown, remarks=remarks, names=verbatim.names_in(study))
+
+
+def _observable_cells(study: Study, table: Table, column: str) -> Table:
+    """Format a user's observable, whose name says nothing about the kind of its values."""
+    entries = study.published.entries if study.published else ()
+    printed_digits = [entry.digits for entry in entries if entry.column == column]
+    digits = max(*printed_digits, 3) if printed_digits else digits_to_tell_apart(table[column])
+    return table[column].map(lambda v: "" if is_missing(v) else _with_digits(v, digits, ""))
 
 
 def cells(table: Table, column: str, digits: int = 0) -> Table:

@@ -1,7 +1,7 @@
 """Values, settings and references in plain text, for the terminal, LaTeX and Typst."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..analysis.tables import Row, Table, group_numbers, varying
@@ -47,10 +47,17 @@ def in_print(formula: str, own: Iterable[str]) -> str:
     return text.replace("*", "·")
 
 
-def heading(column: str, own: Iterable[str] = ()) -> str:
-    """`own` are a user's names."""
-    if column in own:
-        return letter(column) if [*map(letter, own)].count(letter(column)) == 1 else column
+def heading(column: str, observables: Sequence[str] = (), parameters: Sequence[str] = ()) -> str:
+    """Return a column's name for print.
+
+    A user's observables keep their names as typed. A user's parameters are symbols, such as ω₀,
+    unless two would then look the same.
+    """
+    if column in observables:
+        return column
+    if column in parameters:
+        symbols = [letter(name) for name in parameters]
+        return letter(column) if symbols.count(letter(column)) == 1 else column
     if column.startswith(PREFIX):
         return "printed"
     if column.endswith("_order"):
@@ -86,7 +93,7 @@ def row_labels(table: Table, keys: Iterable[str]) -> list[str]:
 
 
 def column_name(key: str, among: Iterable[str]) -> str:
-    return HEADINGS.get(key) or heading(key, list(among))
+    return HEADINGS.get(key) or heading(key, parameters=list(among))
 
 
 def as_printed(column: str, value: float | None) -> str:
@@ -165,10 +172,11 @@ def against(study: Study, table: Table) -> str:
         if is_missing(doubt)
         else f"itself good to about {doubt:.0e}"
     )
+    left_out = joined_with_and([*shared, "the box"])
     settings = describe(changed, (key for key in changed if changed[key])) or "the same settings"
     return (
         f"Errors are against a run with {settings}{f', {own_error}' if doubt else ''}. They "
-        f"{only}leave out what it shares with the runs: the error of {_and([*shared, 'the box'])}."
+        f"{only}leave out what it shares with the runs: the error of {left_out}."
     )
 
 
@@ -180,7 +188,7 @@ def problem_in_words(study: Study) -> str:
         f"[{_short(a)}, {_short(b)}{')' if kind == 'periodic' else ']'}"
         for (a, b), kind in zip(problem.box, kinds, strict=True)
     )
-    walls = _and(
+    walls = joined_with_and(
         [
             f"{kind if kind == 'periodic' else kind.title()} in {x}"
             for kind, x in zip(kinds, "xyz", strict=False)
@@ -198,15 +206,17 @@ def problem_in_words(study: Study) -> str:
         text = text.rpartition("t runs")[0].removesuffix(", and ").removesuffix("; ") + "."
     if problem.sampling == "projected":
         text += " V and the initial data are taken by their series."
+    if problem.potential_data:
+        text += f" V is from the file {typed.get('potential.path', problem.potential_data.path)}."
+    if "initial.path" in typed:
+        return f"{text} The initial state is from the file {typed['initial.path']}."
     if varied := [
         f"{key[8:]} {value}"
         for key, value in typed.items()
         if key.startswith("initial.") and key != "initial.formula"
     ]:
         kind = "a ground state" if problem.ground else "made of Gaussians"
-        return f"{text} The initial state is {kind} with {_and(varied)}."
-    if problem.potential_data:
-        text += f" V is from the file {typed.get('potential.path', problem.potential_data.path)}."
+        return f"{text} The initial state is {kind} with {joined_with_and(varied)}."
     return f"{text} The initial state is {start}." if (start := _start(problem)) else text
 
 
@@ -225,7 +235,7 @@ def runs_in_words(study: Study) -> str:
     for key in () if study.is_regularized else OF_THE_REGULARIZATION:
         lists.pop(key, None)
     for name, text, code in study.cases[0].observables:
-        lists[letter(name)] = (
+        lists[name] = (
             f"the function {text}"
             if code
             else typed.get(f"observables.{name}") or in_print(text, ())
@@ -240,7 +250,11 @@ def runs_in_words(study: Study) -> str:
 
 
 def _typed(study: Study) -> dict[str, str]:
-    return {key: in_print(text, study.parameters) for key, text in study.as_typed}
+    """Return the settings that use parameters: paths as typed, and formulas for print."""
+    return {
+        key: text if key.endswith(".path") else in_print(text, study.parameters)
+        for key, text in study.as_typed
+    }
 
 
 def _start(problem: Problem) -> str:
@@ -267,7 +281,7 @@ def _short(value: float) -> str:
     return texts([float(value)])[value]
 
 
-def _and(items: list[str]) -> str:
+def joined_with_and(items: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 

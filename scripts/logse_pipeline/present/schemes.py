@@ -1,0 +1,65 @@
+"""What figures and tables say about a scheme, so that a comparison of schemes is fair."""
+
+from collections.abc import Iterable, Mapping
+
+from ..analysis.tables import Table
+from ..experiment.run import Run
+from ..experiment.study import Study
+from .words import in_words, joined_with_and
+
+# Columns that are added for drawing. No parameter or observable has a space in its name.
+CORRECTION = "scheme correction"  # a key of EXPLANATIONS, or empty
+COLOUR = "scheme colour"  # the scheme's place among those of the project
+COLUMNS = ("scheme", CORRECTION, COLOUR)
+
+EXPLANATIONS = {
+    "projected": "Each step of {} is projected onto the initial mass.",
+    "relaxed": "Each step of {} is relaxed to conserve the mass.",
+    "not relaxed": "The steps of {} are not relaxed.",
+    "projected, relaxed": (
+        "Each step of {} is projected onto the initial mass, and relaxed to conserve the energy."
+    ),
+}
+# These families conserve the mass by construction, so a projection only removes rounding errors.
+CONSERVATIVE = ("splitting", "implicit")
+
+
+def correction(run: Run) -> str:
+    """Return how the run's steps differ from what the name of its scheme says, if they do."""
+    if not run.scheme:
+        return ""
+    is_named_relaxed = not run.tableau and run.scheme.startswith("rrk")
+    if run.conserve == "none":
+        return "not relaxed" if is_named_relaxed else ""
+    if run.conserve == "mass+energy":
+        return "projected, relaxed"
+    method = run.method
+    if is_named_relaxed or method.family in CONSERVATIVE:
+        return ""
+    if method.family == "imex" or getattr(method.function, "relaxed", False):
+        return "relaxed"
+    return "projected"
+
+
+def with_corrections(table: Table, studies: Iterable[Study]) -> Table:
+    """Add the column CORRECTION to a table of those studies."""
+    by_run = {case.run.name: correction(case.run) for study in studies for case in study.cases}
+    return table.assign(**{CORRECTION: table["run"].map(by_run).fillna("")})
+
+
+def with_colours(table: Table, colours: Mapping[str, int]) -> Table:
+    """Add the column COLOUR, given the number of each scheme's colour in the project."""
+    return table.assign(**{COLOUR: table["scheme"].map(colours)})
+
+
+def explanations(table: Table) -> list[str]:
+    """Return a sentence for each kind of correction in a table that has the column CORRECTION.
+
+    A scheme that is run with several values of `conserve` is left out, since its labels give those.
+    """
+    has_one_mode = table.groupby("scheme")["conserve"].transform("nunique") == 1
+    rows = table[has_one_mode & (table[CORRECTION] != "")]
+    return [
+        EXPLANATIONS[kind].format(joined_with_and(list(in_words(part, "scheme").unique())))
+        for kind, part in rows.groupby(CORRECTION, sort=False)
+    ]
