@@ -16,7 +16,8 @@ from ...config import models
 from ...experiment.matching import meant, printed_number
 from ...experiment.run import run_path
 from ...experiment.study import Study
-from ..plots import curves, labels
+from .. import schemes
+from ..plots import curves, labels, series
 from . import panels, rows
 from .panels import VALUE
 from .rows import QUANTITY
@@ -33,9 +34,15 @@ MOST_POINTS = (2**15, 1024)  # of the finer grid for that
 MOST_STATES = 72
 
 
-def draw(chart: models.Figure, studies: Sequence[Study]) -> tuple[Figure, Table]:
-    """And what it draws."""
-    whole, inputs = rows.joined(studies), rows.inputs(studies)
+def draw(
+    chart: models.Figure, studies: Sequence[Study], colours: Mapping[str, int] = {}
+) -> tuple[Figure, Table]:
+    """Draw the picture, and return it with the table of plotted values.
+
+    `colours` gives each scheme the number of its colour in the project.
+    """
+    whole = rows.joined(studies, colours)
+    inputs = rows.inputs(studies)
     where: Any = {key: chart.where[key] for key in chart.where if key not in ("t", "z")}
     table = rows.kept(whole, where)
     runs = table[~has_warning(table, "failed")].drop_duplicates(["study", "run"])
@@ -54,8 +61,14 @@ def draw(chart: models.Figure, studies: Sequence[Study]) -> tuple[Figure, Table]
     for name in chart.state:
         own |= dict.fromkeys([name, (QUANTITY, name)], labels.OF_THE_STATE[name])
     own |= rows.own_words(chart, whole, keys, chart.state)
+    for_looks = [column for column in schemes.COLUMNS if column not in keys]
     shots = pd.DataFrame(
-        {**run[keys], "t": solution.times[j], "its state": _view(chart, solution, j, limits)}
+        {
+            **run[keys],
+            "t": solution.times[j],
+            **run[for_looks],
+            "its state": _view(chart, solution, j, limits),
+        }
         for _, run in runs.iterrows()
         for solution in [solutions[run["run"]]]
         for j in times[run["run"]]
@@ -72,7 +85,7 @@ def draw(chart: models.Figure, studies: Sequence[Study]) -> tuple[Figure, Table]
             style.ticks_in_pi(axes.xaxis, next(iter(solutions.values())).grid.box[0])
     else:
         figure = _planes(chart, shots, keys, own, limits)
-    return curves.finish(figure, table), drawn
+    return curves.finish(figure, table), drawn.drop(columns=for_looks)
 
 
 def _indices(chart: models.Figure, solution: logse.Solution) -> list[int]:
@@ -168,8 +181,8 @@ def _planes(
     varying = [key for key in (*keys, "t") if key not in chart.row and shots[key].nunique() > 1]
     across = [key for key in chart.col if key != QUANTITY] or (["t"] if "t" in varying else varying)
     down = [key for key in (*keys, "t") if key not in across and shots[key].nunique() > 1]
-    cols, lines = (labels.series(shots, names, own).cat for names in (across, down))
-    titles = labels.series(
+    cols, lines = (series.of_rows(shots, names, own).cat for names in (across, down))
+    titles = series.of_rows(
         shots, list(dict.fromkeys([*down, *across, "t", *shots.columns.intersection(["z"])])), own
     )
     count, width = len(lines.categories), len(cols.categories)
@@ -203,7 +216,7 @@ def _planes(
             state.zoom(axes, fine, limits)
             axes.set(xlabel=own.get("x", "$x$"), ylabel=own.get("y", "$y$"))
             axes.label_outer()
-            style.title(axes, (first + row) * width + col, title)
+            style.title(axes, (first + row) * width + col, title.label)
         bar = figure.colorbar(image, ax=grid[first : first + count], aspect=15 * count, pad=0.03)
         bar.set_label(own[name])
         if name == "phase":

@@ -1,29 +1,39 @@
 """Any columns of any studies against each other."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from logse.draw import notes
+
 from ...analysis.kinds.spatial import points_per_axis
-from ...analysis.tables import Table, final_rows, group_numbers
+from ...analysis.tables import Table, final_rows, group_numbers, has_warning
 from ...config import models
 from ...experiment.published import PREFIX
 from ...experiment.study import NORMS, Study
+from .. import schemes
 from ..plots import curves, labels
-from . import panels, rows
+from . import means, panels, rows
 from .panels import VALUE
 from .rows import QUANTITY
 
-SOURCE, COUNT = f"{PREFIX}source", "runs_in_mean"
+SOURCE = f"{PREFIX}source"
+X_VALUE = "x value"  # a column of the tidy table
 DOUBTS = ("at_floor", "reference_error")
 
 
-def draw(chart: models.Figure, studies: Sequence[Study]) -> tuple[Figure, Table]:
-    """And what it draws."""
-    whole, inputs = rows.joined(studies), rows.inputs(studies)
+def draw(
+    chart: models.Figure, studies: Sequence[Study], colours: Mapping[str, int] = {}
+) -> tuple[Figure, Table]:
+    """Draw the chart, and return it with the table of plotted points.
+
+    `colours` gives each scheme the number of its colour in the project.
+    """
+    whole = rows.joined(studies, colours)
+    inputs = rows.inputs(studies)
     table, along = rows.kept(whole, dict(chart.where)), rows.along(chart, studies, whole)
     for name in (chart.x, *chart.y):
         if table[name].isna().all():
@@ -40,45 +50,80 @@ def draw(chart: models.Figure, studies: Sequence[Study]) -> tuple[Figure, Table]
     open_ = rows.open_columns(table, options, named, along)
     roles = rows.roles(chart, open_, [QUANTITY] * (len(chart.y) > 1))
     keys = [key for key in roles.named if key != QUANTITY]
-    own = rows.own_words(chart, whole, keys, chart.y)
-    drawn = _points(chart, table, keys, along)
-    notes = _without_what_has_no_place(chart, drawn)
-    figure, slopes = panels.draw(
-        chart,
-        _tidy(chart, drawn),
-        "its x",
-        roles,
-        _for_x(own, chart, inputs),
-        [*inputs, *["its x"] * (chart.x in inputs)],
-    )
-    return curves.finish(figure, table, slopes, notes), drawn
+    words = _default_words(chart, studies) | rows.own_words(chart, whole, keys, chart.y)
+    words.setdefault("x", words.get(chart.x) or labels.quantity(chart.x, inputs))
+
+    in_order = np.lexsort((_number(table, along).to_numpy(), group_numbers(table, keys)))
+    table = table.iloc[in_order].reset_index(drop=True)
+    points = _means(chart, table, keys, along) if chart.mean_over else table[table[along].notna()]
+    if "t" in keys:  # the row of a run that broke down would get a curve or a panel of its own
+        points = points[points["t"].notna()]
+    drawn = points[_csv_columns(chart, points, keys, along)].copy()
+    not_positive = _empty_what_is_not_positive(chart, drawn)
+    tidy = _tidy(chart, _with_schemes(drawn, table, [*keys, along]))
+    swept = [*inputs, X_VALUE] if chart.x in inputs else inputs
+    figure, slopes = panels.draw(chart, tidy, X_VALUE, roles, words, swept)
+
+    figure_notes = notes.of(figure)
+    figure_notes.not_positive += not_positive
+    if chart.mean_over:
+        figure_notes.explanations.append(means.explanation(points, chart.mean_over))
+        gaps = int((~points[means.IS_COMPLETE]).sum())
+        if gaps:
+            figure_notes.omissions.append(
+                f"Not shown, since some of the runs have no value there: {gaps} of the means."
+            )
+    return curves.finish(figure, table, slopes), drawn.reset_index(drop=True)
 
 
-def _for_x(own: dict[Any, str], chart: models.Figure, inputs: Sequence[str]) -> dict[Any, str]:
-    return {"x": own.get(chart.x) or labels.quantity(chart.x, inputs)} | own
+def _default_words(chart: models.Figure, studies: Sequence[Study]) -> dict[Any, str]:
+    """Return the labels of the columns whose meaning depends on the study."""
+    observables = [name for study in studies for name in study.own_observables]
+    words = {
+        name: labels.quantity(name, observables=observables)
+        for name in (chart.x, *chart.y)
+        if name in observables or name.removeprefix(PREFIX) in observables
+    }
+    if all(study.kind == "regularization" for study in studies):
+        words["energy_error"] = labels.ENERGY_GAP
+    return words | {(QUANTITY, name): text for name, text in words.items()}
 
 
-def _points(chart: models.Figure, table: Table, keys: list[str], along: str) -> Table:
-    """A row for each point, in the order in which a curve joins them."""
-    names = list(dict.fromkeys([*keys, along]))
-    values = [name for name in dict.fromkeys([chart.x, *chart.y]) if name not in names]
-    table = table[table[along].notna()]
-    order = np.lexsort((_number(table, along).to_numpy(), group_numbers(table, keys)))
-    table = table.iloc[order].reset_index(drop=True)
-    if not chart.mean_over:
-        printed = [PREFIX + y for y in chart.y if PREFIX + y in table]
-        doubts = [
-            NORMS[y] + name for y in chart.y if y in NORMS for name in DOUBTS if "order" in table
-        ]
-        return table[
-            list(dict.fromkeys([*names, *values, *printed, *[SOURCE] * bool(printed), *doubts]))
-        ]
-    groups = table.groupby(names, sort=False, dropna=False)
-    # A mean that lacks a run would be another quantity than its neighbours.
-    found = groups[values].mean(skipna=False)
-    for y in (y for y in chart.y if y in values):
-        found[y + curves.LOW], found[y + curves.HIGH] = groups[y].min(), groups[y].max()
-    return found.assign(**{COUNT: groups.size()}).reset_index()
+def _means(chart: models.Figure, table: Table, keys: list[str], along: str) -> Table:
+    values = [name for name in dict.fromkeys([chart.x, *chart.y]) if name not in (*keys, along)]
+    points = means.of_points(table, chart.mean_over, keys, along, values)
+    if not points[means.IS_COMPLETE].any() and not has_warning(table, "failed").any():
+        raise ValueError(
+            f"no value of {along} occurs for every value of {', '.join(chart.mean_over)}, so there "
+            f"is nothing to average. Give the runs the same values of {along}, or use hue"
+        )
+    return points
+
+
+def _csv_columns(chart: models.Figure, points: Table, keys: list[str], along: str) -> list[str]:
+    """Return the columns that name a point, its values, and what else is drawn about it."""
+    columns = [*keys, along, chart.x, *chart.y]
+    if chart.mean_over:
+        edges = [y + end for y in chart.y for end in (curves.LOW, curves.HIGH)]
+        columns += [name for name in edges if name in points]
+        columns.append(means.COUNT)
+        return list(dict.fromkeys(columns))
+    printed = [PREFIX + y for y in chart.y if PREFIX + y in points]
+    if printed:
+        columns += [*printed, SOURCE]
+    if "order" in points:
+        columns += [NORMS[y] + name for y in chart.y if y in NORMS for name in DOUBTS]
+    return list(dict.fromkeys(columns))
+
+
+def _with_schemes(points: Table, table: Table, names: list[str]) -> Table:
+    """Add the columns about the scheme, where the rows behind a point agree in them."""
+    names = list(dict.fromkeys(names))
+    added = [column for column in schemes.COLUMNS if column not in points]
+    of_points = table[[*names, *added]].drop_duplicates()
+    of_points = of_points.drop_duplicates(names, keep=False)
+    joined = points.merge(of_points, on=names, how="left")
+    return joined.fillna({schemes.CORRECTION: ""})
 
 
 def _number(table: Table, column: str) -> Table:
@@ -92,17 +137,24 @@ def _number(table: Table, column: str) -> Table:
     return table[column]
 
 
-def _without_what_has_no_place(chart: models.Figure, drawn: Table) -> list[str]:
-    """Empties the cells that a logarithmic axis cannot show, and says so."""
+def _empty_what_is_not_positive(chart: models.Figure, drawn: Table) -> int:
+    """Empty the cells that a logarithmic axis cannot show, and return their number.
+
+    Those at t = 0 do not count, since every error starts at zero.
+    """
     count = 0
     for y in chart.y:
-        lost = pd.Series(False, drawn.index)
+        is_lost = pd.Series(False, drawn.index)
         for axis in chart.log:
-            lost |= _number(drawn, chart.x if axis == "x" else y) <= 0
-        if (lost := lost & drawn[y].notna()).any():
-            drawn[y] = drawn[y].mask(lost)
-            count += int((lost & (drawn[chart.x] != 0 if chart.x == "t" else True)).sum())
-    return [f"Not shown, since they are not positive: {count} values"] if count else []
+            is_lost |= _number(drawn, chart.x if axis == "x" else y) <= 0
+        is_lost &= drawn[y].notna()
+        if not is_lost.any():
+            continue
+        drawn[y] = drawn[y].mask(is_lost)
+        if chart.x == "t":
+            is_lost &= drawn["t"] != 0
+        count += int(is_lost.sum())
+    return count
 
 
 def _tidy(chart: models.Figure, drawn: Table) -> Table:
@@ -114,7 +166,7 @@ def _tidy(chart: models.Figure, drawn: Table) -> Table:
         if y in NORMS and f"{NORMS[y]}at_floor" in drawn:
             found |= {f"its {name}": drawn[NORMS[y] + name] for name in ("error", *DOUBTS)}
         return drawn.assign(
-            **found, **{QUANTITY: y, VALUE: _number(drawn, y), "its x": _number(drawn, chart.x)}
+            **found, **{QUANTITY: y, VALUE: _number(drawn, y), X_VALUE: _number(drawn, chart.x)}
         )
 
     return pd.concat(map(of, chart.y), ignore_index=True)

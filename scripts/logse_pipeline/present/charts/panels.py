@@ -10,9 +10,11 @@ from matplotlib.ticker import NullFormatter
 
 from logse.draw import style
 
-from ...analysis.tables import Table
+from ...analysis.tables import Table, group_numbers
 from ...config import models
-from ..plots import curves, guides, labels
+from ...experiment.study import NORMS
+from .. import schemes
+from ..plots import curves, guides, labels, series
 from .rows import QUANTITY, Roles
 
 VALUE, ROW, COL = "its value", "its row", "its column"
@@ -40,10 +42,7 @@ def draw(
     inputs: Sequence[str],
 ) -> tuple[Figure, list[guides.Guide]]:
     """`points` has a row for each: with its VALUE, and the name of that as its QUANTITY."""
-    series = {curves.HUE: roles.hue or roles.style, ROW: roles.row, COL: roles.col}
-    if roles.hue and roles.style and roles.style != roles.hue:
-        series[curves.DASHES] = roles.style
-    points = points.assign(**{k: labels.series(points, keys, own) for k, keys in series.items()})
+    points = _with_series(points, roles, own, marks=not chart.state)
     # A y-axis is shared by the panels that show the same quantity.
     by_col, by_row = QUANTITY in roles.col, QUANTITY in roles.row
     shared: Any = {
@@ -63,20 +62,73 @@ def draw(
             axes.margins(x=0.09)
             for line in axes.lines:
                 line.set_markersize(0.7 * line.get_markersize())
-        y_label = ", ".join(own.get(name) or labels.quantity(name, inputs) for name in names)
         if place[0] == shape[0] - 1:
             axes.set_xlabel(own.get("x") or labels.quantity(x), visible=True)
         if not place[1] or (by_col and "y" not in own):
-            axes.set_ylabel(own.get("y") or y_label, visible=True)
+            axes.set_ylabel(own.get("y") or _y_label(names, own, inputs), visible=True)
         titled = [key for key in (*roles.row, *roles.col) if key != QUANTITY or "y" in own]
-        title = labels.series(points, titled, own)[part.index[0]]
+        title = series.of_rows(points, titled, own)[part.index[0]].label
         style.title(axes, index, (title or " ") if len(panels) > 1 else "")
         _scale(axes, chart, points[x], names, x in inputs)
         slopes += _guides(axes, chart, part, x)
     for axes in (axes for place, axes in np.ndenumerate(grid) if place not in panels.groups):
         axes.set_axis_off()
-    style.legend(figure, list(grid.flat))
+    style.legend(figure, list(grid.flat), may_grow=len(chart.size) < 2)
     return figure, slopes
+
+
+def _y_label(names: Sequence[str], words: Mapping[Any, str], inputs: Sequence[str]) -> str:
+    if len(names) > 1 and all(name in NORMS for name in names):  # the legend names the norms
+        return "error"
+    return ", ".join(words.get(name) or labels.quantity(name, inputs) for name in names)
+
+
+def _with_series(points: Table, roles: Roles, words: Mapping[Any, str], marks: bool) -> Table:
+    """Add the series of each role. Raise ValueError if two curves would look the same."""
+    hue_keys = roles.hue or roles.style
+    has_dashes = bool(roles.hue and roles.style and roles.style != roles.hue)
+    features = ["color"]
+    if marks:
+        features.append("marker")
+    if not has_dashes:
+        features.append("linestyle")
+
+    # Without the schemes' colours, series take the colours and dashes in turn.
+    in_turn = points.drop(columns=schemes.COLOUR)
+    hues = series.of_rows(points, hue_keys, words)
+    if series.look_alike(hues.cat.categories, features):
+        hues = series.of_rows(in_turn, hue_keys, words)
+    if series.look_alike(hues.cat.categories, features):
+        raise ValueError(_too_many(hue_keys, len(hues.cat.categories)))
+    if not hue_keys:  # then each panel has one curve, which gets the colour of its scheme
+        hues = _unlabelled_schemes(points, [*roles.row, *roles.col])
+
+    columns = {curves.HUE: hues}
+    columns[ROW] = series.of_rows(in_turn, roles.row, words)
+    columns[COL] = series.of_rows(in_turn, roles.col, words)
+    if has_dashes:
+        columns[curves.DASHES] = series.of_rows(in_turn, roles.style, words)
+        kinds = columns[curves.DASHES].cat.categories
+        if series.look_alike(kinds, ["linestyle"]):
+            limit = f"There are {len(style.DASHES)} kinds of dashes"
+            raise ValueError(f"{_too_many(roles.style, len(kinds))}. {limit}")
+    return points.assign(**columns)
+
+
+def _unlabelled_schemes(points: Table, panel_keys: Sequence[str]) -> Any:
+    """Return a series without a label for each scheme, if no panel's curve mixes schemes."""
+    in_panel = points["scheme"].groupby(group_numbers(points, dict.fromkeys(panel_keys)))
+    if in_panel.nunique(dropna=False).max() > 1:
+        return series.of_rows(points, [])
+    no_words = {("scheme", name): "" for name in points["scheme"].unique()}
+    return series.of_rows(points, ["scheme"], no_words)
+
+
+def _too_many(keys: Sequence[str], count: int) -> str:
+    return (
+        f"some of the {count} values of {', '.join(keys)} would look alike. Choose fewer under "
+        "where, or give them another role among hue, style, col and row"
+    )
 
 
 def _scale(axes: Axes, chart: models.Figure, x: Any, names: list[str], is_swept: bool) -> None:
@@ -104,7 +156,7 @@ def _guides(axes: Axes, chart: models.Figure, part: Table, x: str) -> list[guide
     ]
     fitted = np.array([np.polyfit(np.log(rows[x]), np.log(rows[VALUE]), 1)[0] for rows in own])
     return [
-        guide._replace(may_widen="y" not in chart.limits)
+        guide
         for slope in (chart.slopes if own else ())
         for guide in guides.guide(axes, own[np.abs(fitted - slope).argmin()], x, VALUE, slope)
     ]

@@ -1,18 +1,20 @@
 """Which rows a figure draws, and which of their columns tell its curves and panels apart."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from logse import checks
 
-from ...analysis.tables import Table, group_numbers, read_csv
+from ...analysis.tables import Table, group_numbers, has_warning, read_csv
 from ...config.models import Figure
 from ...experiment import columns
 from ...experiment.matching import meant
 from ...experiment.study import Study
 from ...workflow.paths import table_path
+from .. import schemes
+from ..plots import labels
 from ..words import texts
 
 QUANTITY = "quantity"
@@ -32,13 +34,16 @@ class Roles(NamedTuple):
         return list(dict.fromkeys(name for own in self for name in own))
 
 
-def joined(studies: Sequence[Study]) -> Table:
+def joined(studies: Sequence[Study], colours: Mapping[str, int]) -> Table:
+    """Return the rows of all the studies. `colours` numbers the schemes of the project."""
+
     def with_names(study: Study) -> Table:
         table = read_csv(table_path(study.name))
         spacing = {case.run.name: case.run.spacing for case in study.cases}
         return table.assign(study=study.name, h=table["run"].map(spacing))
 
-    return pd.concat(map(with_names, studies), ignore_index=True)
+    table = pd.concat(map(with_names, studies), ignore_index=True)
+    return schemes.with_colours(schemes.with_corrections(table, studies), colours)
 
 
 def inputs(studies: Sequence[Study]) -> list[str]:
@@ -59,6 +64,8 @@ def kept(table: Table, where: dict[str, Sequence[str]]) -> Table:
             )
         is_kept = table[name].isin([value for values in found.values() for value in values])
         is_kept |= table[name].isna().groupby(table["study"]).transform("all")
+        if name == "t":  # a run that broke down has no times, and must still count as missing
+            is_kept |= has_warning(table, "failed")
         if name != "study" and (lost := set(table["study"]) - set(table["study"][is_kept])):
             raise ValueError(f"where.{name} leaves no row of {min(lost)}. Add a value that it has")
         table = table[is_kept]
@@ -135,5 +142,5 @@ def own_words(
                 name, list(dict.fromkeys([*values, *keys, *quantities, "x", "y"]))
             )
             raise ValueError(f"labels.{name} names no column, and no value of one. {hint}")
-        found |= dict.fromkeys(places, text)
+        found |= dict.fromkeys(places, labels.self_contained(text))
     return found

@@ -11,49 +11,66 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 import logse
-from logse.draw import state, style
+from logse.draw import notes, state, style
 
 from ...analysis.tables import Table, has_warning, varying
 from ...experiment.run import run_path
 from ...experiment.study import Study
-from ..words import heading, series_labels
+from ..words import heading, row_labels, series_labels
 from . import curves, labels
 
 LOWEST = 1e-16  # a log axis has no place for the exact zeros of a conserved quantity
-NOISE = 1e-12  # a relative error below this gets a note, and no panel
+NOISE = 1e-12  # a relative error below this gets a note in the caption, and no panel
 MOST_SOLUTIONS = 4
+TITLE_LETTERS = 64  # about as many fit into the titles of one row of panels
 TITLES = {"mass_error": "mass", "energy_error": "energy", "relative_error": "error"}
 
 
 def draw(study: Study, table: Table, load: Callable[[str], logse.Solution] | None = None) -> Figure:
-    if (finished := table[table["t"].notna()]).empty:
-        figure: Any = Figure(figsize=(style.WIDTH, 1))
-        figure.text(0.5, 0.5, "Every run of this study broke down.", ha="center")
-        return figure
+    """Draw the study's figure. `load` gives the solution of a run, by default from its file."""
+    finished = table[table["t"].notna()]
+    if finished.empty:
+        return curves.finish(Figure(figsize=(style.WIDTH, 1)), table)
     keys = series_labels(study, table) if varying(table, study.fixed) else []
-    finished = curves.in_series(finished, keys)
+    table = curves.in_series(study, table, keys)
+    finished = table.loc[finished.index]
     runs = finished.drop_duplicates("run")
     shown = runs if len(runs) <= MOST_SOLUTIONS else _one_of_each_problem(study, runs)
-    solutions = {
-        label: load(name) if load else logse.load(run_path(name))
-        for label, name in zip(shown[curves.HUE], shown["run"], strict=True)
-    }
-    columns, quiet = _columns(study, finished)
-    across = 2 if len(columns) in (1, 2, 4) else 3
-    rows = math.ceil(len(columns) / across)
-    heights = (_height(solutions), 0.4 + 1.9 * rows if rows else 0.01)
-    figure = Figure(figsize=(style.WIDTH, sum(heights)), layout="constrained")
+    solutions = [load(name) if load else logse.load(run_path(name)) for name in shown["run"]]
+    columns, at_rounding = _columns(study, finished)
+
+    across = min(2 if len(columns) == 4 else 3, len(columns))
+    rows = math.ceil(len(columns) / across) if columns else 0
+    heights = (_height(solutions), _legend_height(len(runs)) + 1.9 * rows if rows else 0.01)
+    figure: Any = Figure(figsize=(style.WIDTH, sum(heights)), layout="constrained")
     top, bottom = figure.subfigures(2, height_ratios=heights)
-    used = _draw_solutions(top, solutions)
-    if len(shown) < len(runs):
-        which = f": that with {next(iter(solutions))}" if len(shown) == 1 else ""
-        top.suptitle(f"The solution of only {len(shown)} of the {len(runs)} runs is shown{which}")
-    axes = [bottom.add_subplot(rows, min(across, len(columns)), j + 1) for j in range(len(columns))]
+    used = _draw_solutions(top, solutions, [series.label for series in shown[curves.HUE]])
+    axes = [bottom.add_subplot(rows, across, j + 1) for j in range(len(columns))]
     for index, (panel, column) in enumerate(zip(axes, columns, strict=True)):
-        _history(panel, finished, column)
-        style.title(panel, used + index, TITLES.get(column) or _title(column))
-    style.legend(bottom, axes)
-    return curves.finish(figure, table, notes=quiet)
+        _history(panel, study, finished, column)
+        style.title(panel, used + index, _title(study, column))
+    style.legend(bottom, axes, may_grow=False)
+
+    omissions = notes.of(figure).omissions
+    if len(shown) < len(runs):
+        omissions.insert(0, _which_solutions(runs, shown, keys))
+    if at_rounding:
+        omissions.append(_rounding_note(finished, at_rounding))
+    return curves.finish(figure, table)
+
+
+def _which_solutions(runs: Table, shown: Table, keys: list[str]) -> str:
+    names = dict(zip(runs["run"], row_labels(runs, keys), strict=True))
+    listed = "; ".join(names[run] for run in shown["run"])
+    return f"The solution is shown for {len(shown)} of the {len(runs)} runs: {listed}."
+
+
+def _rounding_note(table: Table, columns: list[str]) -> str:
+    bounds = []
+    for column in columns:
+        power = math.floor(math.log10(max(table[column].max(), LOWEST))) + 1
+        bounds.append(f"{heading(column)} (below {10.0**power:.0e})")
+    return f"At the level of rounding, and not drawn: {', '.join(bounds)}."
 
 
 def _one_of_each_problem(study: Study, runs: Table) -> Table:
@@ -63,29 +80,31 @@ def _one_of_each_problem(study: Study, runs: Table) -> Table:
 
 
 def _columns(study: Study, table: Table) -> tuple[list[str], list[str]]:
-    """Those that get a panel, and a note on those that hold only rounding noise."""
+    """Return the columns that get a panel, and those that hold only rounding noise."""
     # What the equation does not keep is drawn as it is, and not as a drift.
     usual = [
         f"{key}_error" if table[f"{key}_error"].notna().any() else key for key in ("mass", "energy")
     ]
     usual += ["relative_error"] if table["relative_error"].notna().any() else []
     quiet = [c for c in usual if c in TITLES and c not in study.plot and table[c].max() < NOISE]
-    powers = (math.floor(math.log10(max(table[c].max(), LOWEST))) + 1 for c in quiet)
-    bounds = [f"{heading(c)} (below $10^{{{n}}}$)" for c, n in zip(quiet, powers, strict=True)]
-    notes = [f"At the level of rounding, and not drawn: {', '.join(bounds)}"] if quiet else []
-    return [c for c in dict.fromkeys([*usual, *study.plot]) if c not in quiet], notes
+    return [c for c in dict.fromkeys([*usual, *study.plot]) if c not in quiet], quiet
 
 
-def _height(solutions: dict[str, logse.Solution]) -> float:
-    first = next(iter(solutions.values()))
+def _height(solutions: list[logse.Solution]) -> float:
     if len(solutions) == 1:
-        return state.height(first)
-    return 2.6 if first.grid.ndim == 1 else 0.3 + 1.5 * len(solutions)
+        return state.height(solutions[0])
+    return 2.6 if solutions[0].grid.ndim == 1 else 0.3 + 1.5 * len(solutions)
 
 
-def _draw_solutions(figure: Any, solutions: dict[str, logse.Solution]) -> int:
-    """Returns the number of letters that the panels take."""
-    every = list(solutions.values())
+def _legend_height(entries: int) -> float:
+    """Return the inches to leave for the legend, which has about three columns."""
+    if entries > style.LONGEST_LEGEND:
+        return 0.4
+    return max(0.4, 0.17 * math.ceil(entries / 3))
+
+
+def _draw_solutions(figure: Any, every: list[logse.Solution], titles: list[str]) -> int:
+    """Draw the solutions, and return the number of letters that their panels take."""
     if len(every) == 1:
         return state.draw_states(figure, every[0])
     top, is_line = max(map(state.peak, every)), every[0].grid.ndim == 1
@@ -93,39 +112,58 @@ def _draw_solutions(figure: Any, solutions: dict[str, logse.Solution]) -> int:
     limits = state.occupied(every, chosen)
     shape = (1, len(every)) if is_line else (len(every), max(map(len, chosen)))
     panels = figure.subplots(*shape, squeeze=False)
-    for index, (label, solution) in enumerate(solutions.items()):
+    for index, (label, solution) in enumerate(zip(titles, every, strict=True)):
         if is_line:
             image = state.draw_space_time(panels[0, index], solution, top, limits[0])
             panels[0, index].set_ylabel("" if index else "$t$")
-            style.title(panels[0, index], index, label.replace(", ", ",\n"))
+            fits = len(label) <= TITLE_LETTERS / len(every)
+            style.title(panels[0, index], index, label if fits else _in_lines(label))
             continue
         for axes, j in zip(panels[index], chosen[index], strict=False):
             image = state.draw_plane(axes, solution.grid, solution.snapshots[j], top)
             state.zoom(axes, solution.grid, limits)
             axes.set_title(f"$t = {solution.times[j]:.3g}$")
             axes.label_outer()
-        panels[index, 0].set_ylabel(
-            f"({chr(ord('a') + index)}) {label}".replace(", ", ",\n") + "\n$y$"
-        )
+        panels[index, 0].set_ylabel(f"({chr(ord('a') + index)}) {_in_lines(label)}\n$y$")
     figure.colorbar(image, ax=panels, pad=0.02, label=state.modulus_label(every[0].grid))
     return len(every)
 
 
-def _title(column: str) -> str:
+def _in_lines(label: str) -> str:
+    """Break a series' label into short lines, for a narrow panel."""
+    return label.replace(", ", ",\n").replace(" (", "\n(")
+
+
+def _title(study: Study, column: str) -> str:
+    if column in study.own_observables:
+        return column
+    if column in TITLES:
+        return TITLES[column]
     return re.sub("_[xyz]$", "", column).replace("_", " ").replace("center", "centre")
 
 
-def _history(axes: Axes, table: Table, column: str) -> None:
-    shown, is_error = table, column.endswith("error")
+def _axis_label(study: Study, table: Table, column: str) -> str:
+    if column == "energy_error":
+        start = table.groupby("run")["energy"].transform("first")
+        if np.allclose(table[column] * start.abs(), (table["energy"] - start).abs(), atol=0):
+            return labels.ENERGY_ERROR_BY_E0
+    return labels.quantity(column, observables=study.own_observables)
+
+
+def _history(axes: Axes, study: Study, table: Table, column: str) -> None:
+    """Draw one column against time."""
+    shown = table
+    is_error = column.endswith("error") and column not in study.own_observables
     if is_error:
         shown = table[table.duplicated(["run", curves.HUE])]  # at the start there is none
+        if (shown[column] < LOWEST).any():
+            notes.of(axes).explanations.append(f"Values below {LOWEST:g} are drawn at that level.")
         shown = shown.assign(**{column: shown[column].clip(LOWEST)})
-    curves.draw(axes, shown, "t", column, "y" * is_error)
+    curves.draw(axes, shown, "t", column, "y" if is_error else "")
     for line in axes.lines:
         line.set(clip_on=False, linewidth=0.82 * line.get_linewidth())
-    axes.set(
-        xlabel="$t$", ylabel=labels.quantity(column), xlim=(table["t"].min(), table["t"].max())
-    )
+    axes.set(xlabel="$t$", ylabel=_axis_label(study, table, column))
+    axes.set_xlim(table["t"].min(), table["t"].max())
     if not is_error:
         style.calm_axis(axes, table[column].to_numpy())
         return

@@ -8,15 +8,16 @@ from ...analysis.kinds.temporal import step_column
 from ...analysis.tables import Table
 from ...experiment.study import Study
 from ..words import series_labels
-from . import curves, guides, labels
+from . import curves, guides, labels, series
 
 
 def draw(study: Study, table: Table) -> Figure:
-    x, table = step_column(table), curves.in_series(table, ["scheme"])
+    x = step_column(table)
+    table = curves.in_series(study, table, ["scheme"])
     # The lemma promises p - 1, and a scheme of even order gains one more.
     order = {case.run.scheme: case.run.method.order // 2 * 2 for case in study.cases}
     parts = list(
-        labels.split(table, [key for key in series_labels(study, table) if key != "scheme"])
+        series.split(table, [key for key in series_labels(study, table) if key != "scheme"])
     )
     parts = [entry for entry in parts if (entry[1]["gamma_dev"] > 0).any()] or parts  # relaxed ones
     figure, axes = style.panels(len(parts), 2, height=2.2, sharey=True)

@@ -10,12 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from logse.draw import style
+from logse.draw import notes, style
 
 from ...analysis.tables import Table
 
 CLEARANCE = 4  # points, around labels and beside guides
-TRIES = 8  # each with more room below the curves
+# Where a guide may start and end, as shares of its curve's extent in x; the best come first
+SPANS = ((0.3, 0.6), (0.55, 0.85), (0.1, 0.4), (0.7, 0.97), (0.4, 0.55), (0.8, 0.95), (0.05, 0.2))
+DISTANCES = (2, 3, 4.5, 7, 10, 14, 19, 25, 32)  # from the curve, in units of CLEARANCE
+TALLEST = 0.35  # share of the panel's height; a steeper guide is shortened to this
+GRID = 9  # places along each side of a panel, tried if there is no room beside the curve
 
 
 class Guide(NamedTuple):
@@ -23,7 +27,6 @@ class Guide(NamedTuple):
     slope: float
     x: Any  # of the points that it belongs to
     y: Any
-    may_widen: bool = True  # the limits, to make room
 
 
 def guide(axes: Axes, table: Table, x: str, y: str, slope: float) -> list[Guide]:
@@ -36,91 +39,89 @@ def guide(axes: Axes, table: Table, x: str, y: str, slope: float) -> list[Guide]
 
 
 def place(figure: Figure, guides: list[Guide]) -> None:
-    """Call it last: it fixes the layout. Without room, a guide is drawn across what is there."""
-    for attempt in range(TRIES):
-        figure.draw_without_rendering()
-        for one in guides:
-            one.axes.set_autoscale_on(False)
-        drawn = [
-            _draw(one) or (_draw(one, False) if attempt == TRIES - 1 else []) for one in guides
-        ]
-        if all(drawn) or attempt == TRIES - 1:
-            break
-        for artist in itertools.chain(*drawn):
-            artist.remove()
-        for axes in dict.fromkeys(
-            one.axes for one, done in zip(guides, drawn, strict=True) if not done and one.may_widen
-        ):
-            low, high = axes.get_ylim()
-            axes.set_ylim(low * (low / high) ** 0.12, high)
+    """Fix the layout, and draw the guides within the limits that the data have set."""
     style.settle(figure)
+    left_out = set()
+    for one in guides:
+        one.axes.set_autoscale_on(False)
+        if not _draw(one):
+            left_out.add(one.slope)
+    if left_out:
+        slopes = ", ".join(f"{slope:.3g}" for slope in sorted(left_out))
+        notes.of(figure).warnings.append(
+            f"There is no room for a guide of slope {slopes} in every panel. Give a larger size or "
+            "wider limits, under figures."
+        )
 
 
-def _draw(one: Guide, keeps_clear: bool = True) -> list[Any]:
+def _draw(one: Guide) -> bool:
+    """Draw the guide at the first free place, and tell whether there was one."""
     axes = one.axes
     gap = CLEARANCE * axes.figure.dpi / 72
-    curves = [
-        Path(axes.transData.transform(line.get_xydata())) for line in axes.lines if keeps_clear
-    ]
+    curves = [Path(axes.transData.transform(line.get_xydata())) for line in axes.lines]
     curves += [
         axes.transData.transform_path(edge)
         for band in axes.collections
         for edge in band.get_paths()
-        if keeps_clear
     ]
     labels = [text.get_window_extent() for text in axes.texts]
-    text = axes.text(
-        1,
-        1,
-        f"slope {one.slope:.3g}".replace("-", "−"),
-        color=style.GUIDE,
-        fontsize=style.small(),
-        in_layout=False,
-    )
+    name = f"slope {one.slope:.3g}".replace("-", "−")
+    text = axes.text(1, 1, name, color=style.GUIDE, fontsize=style.small(), in_layout=False)
     size = text.get_window_extent().size
 
-    def is_free(box: Bbox, others: list[Path]) -> bool:
-        inside = all(axes.bbox.contains(*corner) for corner in box.corners())
-        return (
-            inside
-            and not box.count_overlaps(labels)
-            and not any(
-                curve.intersects_bbox(box, filled=curve.codes is not None) for curve in others
-            )
-        )
+    def is_free(box: Bbox) -> bool:
+        if not all(axes.bbox.contains(*corner) for corner in (box.min, box.max)):
+            return False
+        if box.count_overlaps(labels):
+            return False
+        return not any(path.intersects_bbox(box, filled=path.codes is not None) for path in curves)
 
-    for ends, side in _candidates(one, gap):
-        # Beside the middle of the line, on the side away from the curve
-        middle = ends.mean(axis=0) + np.array([-side, side]) * 0.4 * gap
-        corner = middle - size * (np.array([1, 0]) if side > 0 else np.array([0, 1]))
-        along = np.linspace(ends[0], ends[1], 24)
-        dots = (Bbox([point, point]).padded(gap) for point in along)
-        if is_free(Bbox([corner, corner + size]).padded(gap), curves) and all(
-            is_free(dot, curves) for dot in dots
-        ):
-            back = axes.transData.inverted()
-            text.set(position=back.transform(corner), va="bottom")
-            return [text, *axes.plot(*back.transform(ends).T, color=style.GUIDE, linewidth=0.7)]
+    for ends, side in itertools.chain(_beside_the_curve(one, gap), _anywhere(one)):
+        corner = _label_corner(ends, side, size, gap)
+        dots = (Bbox([point, point]).padded(gap) for point in np.linspace(ends[0], ends[1], 24))
+        if is_free(Bbox([corner, corner + size]).padded(gap / 2)) and all(map(is_free, dots)):
+            to_data = axes.transData.inverted()
+            text.set(position=to_data.transform(corner), va="bottom")
+            axes.plot(*to_data.transform(ends).T, color=style.GUIDE, linewidth=0.7)
+            return True
     text.remove()
-    return []
+    return False
 
 
-def _candidates(one: Guide, gap: float) -> Iterator[tuple[Any, int]]:
-    """The ends of a line on the screen, and its side of the curve; the nearest come first."""
-    x, y = np.log(one.x), np.log(one.y)
-    spans = [
-        (0.3, 0.6),
-        (0.55, 0.85),
-        (0.1, 0.4),
-        (0.7, 0.97),
-        (0.4, 0.55),
-        (0.8, 0.95),
-        (0.05, 0.2),
-    ]
-    for distance, side, span in itertools.product(
-        (2, 3, 4.5, 7, 10, 14, 19, 25, 32), (-1, 1), spans
-    ):
-        along = x[0] + np.linspace(span[0], span[1], 9) * (x[-1] - x[0])
+def _label_corner(ends: Any, side: int, size: Any, gap: float) -> Any:
+    """Return the lower left corner of a label above (side 1) or below (-1) a line's middle."""
+    run, rise = ends[1] - ends[0]
+    is_rising = run * rise > 0
+    direction = np.array([-side if is_rising else side, side])
+    nearest_corner = ends.mean(axis=0) + 0.4 * gap * direction
+    return nearest_corner - size * (direction < 0)
+
+
+def _widest(one: Guide) -> float:
+    """Return the extent in ln x at which the guide is as tall as it may be."""
+    return TALLEST * np.ptp(np.log(one.axes.get_ylim())) / abs(one.slope)
+
+
+def _beside_the_curve(one: Guide, gap: float) -> Iterator[tuple[Any, int]]:
+    """Yield the ends of lines on the screen, each with its side of the curve, nearest first."""
+    x = np.log(one.x)
+    y = np.log(one.y)
+    for distance, side, (start, end) in itertools.product(DISTANCES, (-1, 1), SPANS):
+        width = min((end - start) * np.ptp(x), _widest(one))
+        along = x[0] + start * np.ptp(x) + np.linspace(0, width, 9)
         level = side * (side * (np.interp(along, x, y) - one.slope * along)).max()
         ends = np.exp([[at, level + one.slope * at] for at in along[[0, -1]]])
         yield one.axes.transData.transform(ends) + np.array([0, side * distance * gap]), side
+
+
+def _anywhere(one: Guide) -> Iterator[tuple[Any, int]]:
+    """Yield short lines all over the panel, each with the side for its label."""
+    x_limits = np.log(one.axes.get_xlim())
+    y_limits = np.log(one.axes.get_ylim())
+    width = min(np.ptp(x_limits) / 6, _widest(one) / 2)
+    half = np.array([width, one.slope * width]) / 2
+    heights = np.linspace(y_limits[0], y_limits[1], 2 * GRID)
+    places = np.linspace(x_limits[0], x_limits[1], GRID + 2)
+    for y, x, side in itertools.product(heights[1:-1], places[1:-1], (-1, 1)):
+        ends = np.array([x, y]) + np.array([-half, half])
+        yield one.axes.transData.transform(np.exp(ends)), side

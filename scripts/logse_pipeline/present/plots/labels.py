@@ -1,14 +1,15 @@
-"""Names of columns and of series, as matplotlib sets them."""
+"""Names of columns and of their values, as matplotlib sets them."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
-import pandas as pd
+from matplotlib import cbook
 
 from ...analysis import tables
 from ...experiment.parameters import PARAMETERS
 from ...experiment.published import PREFIX
+from ...experiment.study import NORMS
 from ..numbers import spellings
 from ..words import GREEK, is_missing, stem_and_index
 
@@ -30,6 +31,35 @@ QUANTITIES = {
     "h": "grid spacing $h$",
     "ffts": "cost (number of FFTs)",
 }
+ENERGY_ERROR_BY_E0 = r"$|E - E_0| \,/\, |E_0|$"  # where that is what S stands for
+ENERGY_GAP = r"$| E(u_0) - E^\varepsilon(u_0) |$"
+DENSITY_ERROR = r"$\| \rho - \rho^\varepsilon \|$"
+REGULARIZATION_ERRORS = {
+    norm: QUANTITIES[norm].replace(r"_\mathrm{ref}", r"^\varepsilon") for norm in NORMS
+}
+WITH_SYMBOLS = (
+    *QUANTITIES.values(),
+    *REGULARIZATION_ERRORS.values(),
+    ENERGY_ERROR_BY_E0,
+    ENERGY_GAP,
+    DENSITY_ERROR,
+)
+# For the caption: what it must explain if one of the axis labels holds that piece of TeX
+DEFINITIONS = {
+    r"\|": "Norms are discrete L² norms, unless an index names another.",
+    r"u_\mathrm{ref}": "The index ref marks the reference solution.",
+    r"^\varepsilon": "The superscript ε marks a quantity of the regularized equation.",
+    r"\rho -": "The density is ρ = |u|².",
+    "u_0": "The initial state is u₀.",
+    "M_0": "M is the mass, and M₀ its initial value.",
+    "E_0": "E is the energy, and E₀ its initial value.",
+    "E(u_0)": "E is the energy.",
+    r"/\, S$": (
+        "The scale S is |E₀|. Where that is below 1% of |λ| M₀, with the initial mass M₀, S is "
+        "|λ| M₀; for λ = 0, the sum of the moduli of the energy's parts replaces |λ| M₀."
+    ),
+    r"\gamma_n": "The maximum of |γ − 1| is taken over the steps n of a run.",
+}
 OF_THE_STATE = {
     "modulus": "$|u|$",
     "density": "$|u|^2$",
@@ -40,10 +70,12 @@ OF_THE_STATE = {
 FORMULAS = {"amplitude": r"$2\,\ln(\varepsilon + |u|)$", "density": r"$\ln(\varepsilon^2 + |u|^2)$"}
 
 
-def quantity(column: str, inputs: Iterable[str] = ()) -> str:
-    """For an axis."""
+def quantity(column: str, inputs: Iterable[str] = (), observables: Container[str] = ()) -> str:
+    """Return the label of an axis. A user's `observables` keep their names as typed."""
+    if column in observables:
+        return column
     if column.startswith(PREFIX):
-        return f"{quantity(column.removeprefix(PREFIX))}, printed"
+        return f"{quantity(column.removeprefix(PREFIX), (), observables)}, printed"
     if column in inputs and column not in PARAMETERS:
         return f"${symbol(column)}$"
     if column in QUANTITIES:
@@ -74,26 +106,22 @@ def numbers(values: Iterable[Any], digits: int = 6) -> dict[Any, str]:
 
 
 def literal(text: str) -> str:
+    """Escape the text, so that matplotlib prints all of it as it stands."""
     return text.replace("$", r"\$")
 
 
-def series(table: tables.Table, keys: Sequence[str], own: Mapping[Any, str] = {}) -> Any:
-    """Each row's label. The categories keep a series' look the same in every panel.
+def self_contained(label: str) -> str:
+    """Escape the $ of a label without mathematics, or it could pair with that of another label."""
+    if cbook.is_math_text(label):
+        return label
+    return re.sub(r"(?<!\\)\$", r"\\$", label)
+
+
+def of_values(table: tables.Table, key: str, own: Mapping[Any, str]) -> list[str]:
+    """Return each row's label for one column.
 
     `own` has a user's words, for a column or for a pair of column and value.
     """
-    names = [_names(table, key, own) for key in keys]
-    rows = zip(*names, strict=True) if keys else [()] * len(table)
-    found = [", ".join(filter(None, row)) for row in rows]
-    return pd.Series(pd.Categorical(found, list(dict.fromkeys(found))), table.index)
-
-
-def split(table: tables.Table, keys: Sequence[str]) -> Iterator[tuple[str, tables.Table]]:
-    """The parts of the table in which the keys are constant, each with its label."""
-    return iter(table.groupby(series(table, keys), observed=True))
-
-
-def _names(table: tables.Table, key: str, own: Mapping[Any, str]) -> list[str]:
     values = [value for value in table[key].unique() if not is_missing(value)]
     if key != "N" and all(isinstance(value, str) for value in values):
         words = PARAMETERS[key].words if key in PARAMETERS else {}

@@ -10,14 +10,15 @@ from . import curves, guides, labels
 
 
 def draw(study: Study, table: Table) -> Figure:
-    norm = labels.quantity(study.plot[0]).replace(r"_\mathrm{ref}", r"^\varepsilon")
+    norm = labels.REGULARIZATION_ERRORS[study.plot[0]]
     panels = (  # prefix of the columns, title, quantity, slope
         (NORMS[study.plot[0]], "solution", norm, 1),
-        ("density_", "density", r"$\| \rho - \rho^\varepsilon \|$", 1),
-        ("energy_", "energy", r"$| E(u_0) - E^\varepsilon(u_0) |$", 2),
+        ("density_", "density", labels.DENSITY_ERROR, 1),
+        ("energy_", "energy", labels.ENERGY_GAP, 2),
     )
     figure, axes = style.panels(3, 3, height=2.2)
-    table, slopes = curves.in_series(table, varying(table, study.fixed) or ["regularization"]), []
+    table = curves.in_series(study, table, varying(table, study.fixed) or ["regularization"])
+    slopes = []
     for index, (panel, (prefix, title, quantity, slope)) in enumerate(
         zip(axes, panels, strict=True)
     ):

@@ -3,14 +3,16 @@
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
-from logse.draw import style
+from logse.draw import notes, style
 
 from ...analysis.kinds.spatial import points_per_axis
-from ...analysis.tables import Table, varying
+from ...analysis.tables import Table, group_numbers, varying
 from ...experiment.study import Study
+from .. import schemes
 from ..words import series_labels
-from . import curves, labels
+from . import curves, labels, series
 
 
 def draw(study: Study, table: Table) -> Figure:
@@ -19,36 +21,61 @@ def draw(study: Study, table: Table) -> Figure:
     own = varying(table, study.parameters)
     numeric = own or [key for key in keys if labels.symbol(key)] or list(study.parameters) or ["N"]
     across = numeric[:2] if len(own) > 1 and not study.published else numeric[:1]
-    rest = [key for key in keys if key not in across]
-    parts = list(labels.split(table, rest)) if len(across) == 2 else [("", table)]
+    rest = _series_keys(study, table, across, keys)
+    table = schemes.with_corrections(table, [study])
+    parts = list(series.split(table, rest)) if len(across) == 2 else [("", table)]
     panels = [(column, title, part) for column in study.plot for title, part in parts]
     figure, axes = style.panels(len(panels), 2)
     for index, (panel, (column, title, part)) in enumerate(zip(axes, panels, strict=True)):
+        is_log = _is_error(study, table, column)
+        label = labels.quantity(column, observables=study.own_observables)
         if len(across) == 2:
-            _map(panel, part, across, column, _colour_scale(table[column]))
+            image = _map(panel, part, across, column, _colour_scale(table[column], is_log))
+            figure.colorbar(image, ax=panel, label=label)
         else:
-            _curves(panel, part, across[0], rest, column)
+            _curves(panel, curves.in_series(study, part, rest), across[0], column, is_log)
+            panel.set_ylabel(label)
         style.title(panel, index, title or (" " if len(panels) > 1 else ""))
     style.legend(figure, axes)
     return curves.finish(figure, table)
 
 
-def _curves(axes: Axes, table: Table, x: str, keys: list[str], column: str) -> None:
+def _series_keys(study: Study, table: Table, across: list[str], keys: list[str]) -> list[str]:
+    """Return the keys that are not on an axis, and any input without which runs would merge."""
+    chosen = [key for key in keys if key not in across]
+    for name in (*study.parameters, *study.inputs):
+        places = group_numbers(table, [*across, *chosen])
+        if table[name].groupby(places).nunique(dropna=False).max() > 1:
+            chosen.append(name)
+    return chosen
+
+
+def _is_error(study: Study, table: Table, column: str) -> bool:
+    """Tell whether the column is one of our errors, and has values for a logarithmic scale."""
+    if column in study.own_observables:
+        return False
+    return column.endswith("error") and bool((table[column] > 0).any())
+
+
+def _curves(axes: Axes, table: Table, x: str, column: str, is_log: bool) -> None:
     if x == "N":
         table = table.assign(N=points_per_axis(table))
-    is_error = column.endswith("error") and (table[column] > 0).any()
-    log = "x" * bool(0 < 100 * table[x].min() <= table[x].max()) + "y" * bool(is_error)
-    curves.draw(axes, curves.in_series(table, keys).sort_values(x, kind="stable"), x, column, log)
-    axes.set(xlabel=f"${labels.symbol(x)}$", ylabel=labels.quantity(column))
-    if not is_error:
+    log = "x" if 0 < 100 * table[x].min() <= table[x].max() else ""
+    if is_log:
+        log += "y"
+    curves.draw(axes, table.sort_values(x, kind="stable"), x, column, log)
+    axes.set_xlabel(f"${labels.symbol(x)}$")
+    if not is_log:
         style.calm_axis(axes, table[column].to_numpy())
 
 
-def _map(axes: Axes, table: Table, across: list[str], column: str, norm: Normalize) -> None:
+def _map(axes: Axes, table: Table, across: list[str], column: str, norm: Normalize) -> AxesImage:
     """A cell for each run, since nothing is known in between."""
     cells = table.pivot_table(column, across[1], across[0], dropna=False).reindex(
         index=sorted(set(table[across[1]])), columns=sorted(set(table[across[0]]))
     )
+    if isinstance(norm, LogNorm):
+        notes.of(axes).not_positive += int((table[column] <= 0).sum())
     image = axes.imshow(cells, origin="lower", aspect="auto", norm=norm, interpolation="none")
     for axis, key, values in (
         (axes.xaxis, across[0], cells.columns),
@@ -58,11 +85,11 @@ def _map(axes: Axes, table: Table, across: list[str], column: str, norm: Normali
         texts = labels.numbers(values[places], 3)
         axis.set_ticks(places, [f"${text}$" for text in texts.values()])
         axis.set_label_text(f"${labels.symbol(key)}$")
-    axes.figure.colorbar(image, ax=axes, label=labels.quantity(column))
+    return image
 
 
-def _colour_scale(values: Table) -> Normalize:
-    """One for all panels of a quantity."""
-    if values.name.endswith("error") and (values > 0).any():
+def _colour_scale(values: Table, is_log: bool) -> Normalize:
+    """Return one scale for all panels of a quantity."""
+    if is_log:
         return LogNorm(values[values > 0].min(), values.max())
     return Normalize(*style.around_constant(values.to_numpy()) or (values.min(), values.max()))

@@ -13,7 +13,8 @@ from . import curves, guides, labels
 
 def draw(study: Study, table: Table) -> Figure:
     (figure, (axes,)), y = style.panels(1, 1), study.plot[0]
-    table, slopes = curves.in_series(table, series_labels(study, table)), []
+    table = curves.in_series(study, table, series_labels(study, table))
+    slopes = []
     powers = [rows for rows in split(table, study.fixed) if falls_as_a_power(study, rows)]
     if powers:
         table = table.assign(h=table["run"].map({c.run.name: c.run.spacing for c in study.cases}))

@@ -9,7 +9,7 @@ from ...analysis.kinds.temporal import step_column
 from ...analysis.tables import Table
 from ...experiment.study import NORMS, Study
 from ..words import series_labels
-from . import curves, guides, labels
+from . import curves, guides, labels, series
 
 
 def draw(study: Study, table: Table) -> Figure:
@@ -20,8 +20,8 @@ def draw(study: Study, table: Table) -> Figure:
             np.nan_to_num(table.loc[table["scheme"] == key, f"{NORMS[y]}fitted_order"].median())
         )
     others = [key for key in series_labels(study, table) if key != "scheme"]
-    table = curves.in_series(table, others or ["scheme"])
-    parts = list(labels.split(table, ["scheme"] if others else []))
+    table = curves.in_series(study, table, others or ["scheme"])
+    parts = list(series.split(table, ["scheme"] if others else []))
     columns = 3 if len(parts) == 3 else 2
     figure, axes = style.panels(len(parts), columns, height=2.2, sharey=_is_comparable(parts, y))
     slopes = []

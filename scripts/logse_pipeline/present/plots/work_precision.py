@@ -12,7 +12,7 @@ from . import curves, labels
 
 def draw(study: Study, table: Table) -> Figure:
     (figure, axes), y = style.panels(1, 1), study.plot[0]
-    table = curves.in_series(table, series_labels(study, table))
+    table = curves.in_series(study, table, series_labels(study, table))
     curves.draw_errors(axes[0], table, "ffts", y, NORMS[y])
     axes[0].set(xlabel=labels.quantity("ffts"), ylabel=labels.quantity(y))
     style.legend(figure, axes)
