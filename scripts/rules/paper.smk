@@ -48,6 +48,7 @@ rule paper:
         claims=paper.CLAIMS,
         verification=paths.VERIFICATION,
         figures=[figure.paths[0] for figure in PAPER.figures],
+        notes=[paths.figure_summary_path(figure.name) for figure in PAPER.figures],
         printed=PAPER.printed,
         code=REPORT.stamp,
     output:

@@ -68,6 +68,7 @@ for figure in PLAN.figures:
                 category="Figures",
                 labels={"figure": figure.name},
             ),
+            paths.figure_summary_path(figure.name),
         log:
             f"results/logs/{figure.name}.figure.log",
         resources:
@@ -91,6 +92,7 @@ for chart, given in PLAN.charts.items():
         output:
             paths.chart_paths(chart)[::2],
             report(paths.chart_paths(chart)[1], category="Figures", labels={"figure": chart}),
+            paths.figure_summary_path(chart),
         log:
             f"results/logs/{chart}.chart.log",
         resources:
@@ -130,9 +132,12 @@ rule:
         summaries=[paths.summary_path(study) for study in PLAN.studies],
         figures=[figure.paths[0] for figure in PLAN.figures],
         charts=[paths.chart_paths(chart)[0] for chart in PLAN.charts],
+        figure_notes=[paths.figure_summary_path(figure.name) for figure in PLAN.figures],
+        chart_notes=[paths.figure_summary_path(chart) for chart in PLAN.charts],
         code=lambda wildcards: PLAN.report().stamp,
     output:
         paths.REPORT,
+        paths.REPORT_SUMMARY,
     log:
         "results/logs/results.report.log",
     localrule: True

@@ -4,9 +4,8 @@ import warnings
 from typing import Any
 
 from matplotlib import cbook
+from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
-
-from logse.draw import style
 
 from ..analysis.tables import write_csv
 from ..config import models
@@ -14,6 +13,7 @@ from ..errors import PipelineError
 from ..experiment.records import frozen
 from ..experiment.study import Study
 from ..present.charts import of_states, of_tables
+from ..present.saving import draw_and_save
 from ..workflow.paths import chart_paths
 from .figure import use_style
 
@@ -21,24 +21,25 @@ from .figure import use_style
 def run(spec: dict[str, Any]) -> None:
     use_style(spec["style"])
     chart = models.Figure.model_construct(**frozen(spec["chart"]))
-    *pictures, numbers = chart_paths(spec["name"])
+    studies = list(map(Study.from_json, spec["studies"]))
+    *picture_paths, csv_path = chart_paths(spec["name"])
+    kind = of_states if chart.state else of_tables
+
+    def draw() -> Figure:
+        figure, points = kind.draw(chart, studies, spec.get("colours", {}))
+        write_csv(csv_path, points)
+        return figure
+
     try:
         _check_labels(chart)
         with warnings.catch_warnings():
-            warnings.filterwarnings("error", "constrained_layout not applied|Glyph .* missing")
-            draw = of_states.draw if chart.state else of_tables.draw
-            figure, drawn = draw(chart, list(map(Study.from_json, spec["studies"])))
-            for path in pictures:
-                style.save(figure, path)
+            warnings.filterwarnings("error", "constrained_layout not applied")
+            draw_and_save(draw, picture_paths)
     except ValueError as error:
         raise PipelineError(f"figures.{spec['name']}: {error}") from None
-    except UserWarning as warning:
-        if "Glyph" in str(warning):
-            remedy = f"{warning} Name a font that has it, as font.family in a style file"
-        else:
-            remedy = "its labels leave no room. Give a larger size, or shorter labels"
-        raise PipelineError(f"figures.{spec['name']}: {remedy}") from None
-    write_csv(numbers, drawn)
+    except UserWarning:
+        problem = "its labels leave no room. Give a larger size, or shorter labels"
+        raise PipelineError(f"figures.{spec['name']}: {problem}") from None
 
 
 def _check_labels(chart: models.Figure) -> None:

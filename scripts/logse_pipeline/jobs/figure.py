@@ -8,6 +8,8 @@ from logse.draw import style
 from ..analysis.tables import read_csv
 from ..errors import PipelineError
 from ..experiment.study import Study
+from ..present import schemes
+from ..present.saving import draw_and_save
 from ..workflow.paths import table_path
 
 
@@ -15,9 +17,8 @@ def run(spec: dict[str, Any]) -> None:
     use_style(spec["style"])
     study = Study.from_json(spec["study"])
     plot = importlib.import_module(f"..present.plots.{spec['plot']}", __package__)
-    figure = plot.draw(study, read_csv(table_path(study.name)))
-    for path in spec["paths"]:
-        style.save(figure, path)
+    table = schemes.with_colours(read_csv(table_path(study.name)), spec.get("colours", {}))
+    draw_and_save(lambda: plot.draw(study, table), spec["paths"])
 
 
 def use_style(path: str) -> None:

@@ -9,11 +9,11 @@ from logse.provenance import library_versions, solver_hash
 
 from ..analysis.tables import Table, read_csv
 from ..experiment.study import Study
-from ..present import bibliography, words
+from ..present import bibliography, figure_summary, verbatim, words
 from ..present.tabular import study_table
 from ..present.typesetting import caption, set_pdf
 from ..verification import tolerances
-from ..workflow.paths import VERIFICATION, table_path
+from ..workflow.paths import VERIFICATION, Figure, table_path
 from . import outputs
 
 
@@ -36,7 +36,11 @@ def _facts(spec: dict[str, Any]) -> dict[str, Any]:
     return {
         "claims": read_csv(outputs.CLAIMS).to_dict("records"),
         "studies": {name: _section(study) for name, study in studies.items()},
-        "figures": {f.name: caption(f.plot) for f in outputs.FIGURES if f.study in studies},
+        "figures": {
+            figure.name: _caption(figure, studies[figure.study])
+            for figure in outputs.FIGURES
+            if figure.study in studies
+        },
         "paper_settings": _has_paper_settings(verification),
         "verification": verification[verification["rows_compared"] > 0]
         .drop(columns="unsettled")
@@ -48,9 +52,14 @@ def _facts(spec: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _caption(figure: Figure, study: Study) -> str:
+    text = f"{caption(figure.plot)} {figure_summary.read(figure.name).caption}"
+    return verbatim.with_names_marked(text.strip(), verbatim.names_in(study))
+
+
 def _section(study: Study) -> dict[str, Any]:
     table = read_csv(table_path(study.name))
-    shown = study_table(study, table)
+    shown = study_table(study, table).with_names_marked()
     flags = table[["run"]].assign(key=table["warnings"].str.split()).explode("key")
     settings = (
         words.problem_in_words(study),
@@ -58,7 +67,7 @@ def _section(study: Study) -> dict[str, Any]:
         words.against(study, table),
     )
     return {
-        "settings": " ".join(settings),
+        "settings": verbatim.with_names_marked(" ".join(settings), verbatim.names_in(study)),
         "table": asdict(shown) | {"note": shown.note},
         "runs": table["run"].nunique(),
         "warnings": flags.groupby("key")["run"].nunique().to_dict(),
