@@ -9,8 +9,9 @@ import pandas as pd
 import pypdf
 import pytest
 
-from in_process import Built, build, pdf_text
-from logse.draw import style
+from drawing import Project
+from in_process import build, pdf_text
+from logse.draw import notes, style
 from logse_pipeline.analysis.tables import read_csv, write_csv
 from logse_pipeline.config.layers import read_layers
 from logse_pipeline.config.load import load_config
@@ -46,14 +47,11 @@ def _in_our_style():
 
 
 def prepared(figure):
-    Path("c.yaml").write_text(f"{STUDIES}figures:\n  f: {{{figure}}}\n", "utf-8")
-    config = load_config(read_layers(["c.yaml"]))
-    given = config.settings.figures["f"]
-    studies = [config.studies[name] for name in given.study]
-    for study in studies:
-        if not Path(f"results/tables/{study.name}.csv").exists():
-            Built(study)
-    return given, studies, config.style
+    project = Project(f"{STUDIES}figures:\n  f: {{{figure}}}\n")
+    given = project.plan.charts["f"]
+    for name in given.study:
+        project.build(name)
+    return given, [project.plan.studies[name] for name in given.study], project.plan.config.style
 
 
 def drawn(figure):
@@ -110,7 +108,7 @@ def test_two_studies_share_a_figure_and_a_course_gives_its_final_values():
     figure, numbers = drawn(
         "study: [course, steps], x: v, y: error, where: {tau: [0.05, 1/64]}, hue: [study, scheme]"
     )
-    assert legend(figure) == ["course, IFRK8", "steps, Lie", "steps, Strang"]
+    assert legend(figure) == ["course, IFRK8 (projected)", "steps, Lie", "steps, Strang"]
     final = read_csv("results/tables/course.csv").query("t == 1").error
     assert list(numbers.error[:2]) == list(final)
 
@@ -135,8 +133,8 @@ def test_a_mean_that_lacks_a_run_and_a_value_without_a_logarithm_are_gaps_and_ar
     figure, numbers = drawn(ORDERS)
     assert (numbers.error.isna().sum(), numbers.h1_error.isna().sum()) == (1, 2)
     assert [len(line.get_xdata()) for line in figure.axes[0].lines] == [1, 1, 3]
-    assert "1 of 18 runs" in figure.get_suptitle()
-    assert "not positive: 2 values" in figure.get_suptitle()
+    assert "1 of 18 runs" in notes.of(figure).omissions[0]
+    assert notes.of(figure).not_positive == 2
 
 
 def test_a_picture_of_a_line_is_the_exact_solution_between_the_points_too():
@@ -231,7 +229,7 @@ def test_a_course_shows_each_solution_where_it_is_and_no_rounding_noise():
     titles = [axes.get_title("left") for axes in figure.axes]
     assert titles[:2] == ["(a) $v = 1$", "(b) $v = 2$"]
     assert not any("mass" in title for title in titles)
-    assert "mass error (below" in figure.get_suptitle()
+    assert "mass error (below" in notes.of(figure).omissions[0]
     low, high = figure.axes[0].get_xlim()
     assert -6 < low < -3
     assert 7 < high < 10
@@ -239,8 +237,9 @@ def test_a_course_shows_each_solution_where_it_is_and_no_rounding_noise():
 
 def test_a_course_says_which_solutions_it_leaves_out():
     built = build("kind: dynamics, tau: [1/8, 1/16, 1/32, 1/64, 1/128], snapshots: 3")
-    title = dynamics.draw(built.study, built.table).subfigs[0].get_suptitle()
-    assert title == r"The solution of only 1 of the 5 runs is shown: that with $\tau = 2^{-3}$"
+    figure = dynamics.draw(built.study, built.table)
+    assert notes.of(figure).omissions[0] == "The solution is shown for 1 of the 5 runs: τ = 2^-3."
+    assert figure.subfigs[0].get_suptitle() == ""
 
 
 @pytest.mark.parametrize(("scheme", "label"), [("cnfd", "spacing $h$"), ("cn", "points $N$")])

@@ -89,6 +89,16 @@ def compiled(tables, points=10):
 
 
 @pytest.mark.latex
+def test_a_users_text_is_printed_as_typed():
+    source = 'doi:10.1000/2e-05x3 0x10 2^-3 a--b "c" -1'
+    shown = Shown(["x0x10", "printed"], [[["rk-3x3", "1"]]], 1, source, names=["rk-3x3", "x0x10"])
+    assert compiled([booktabs(shown)]) == []
+    printed = pdf_text("all.pdf").replace(" ", "").replace("ˆ", "^")
+    for text in (source, "rk-3x3", "x0x10"):
+        assert text.replace(" ", "") in printed
+
+
+@pytest.mark.latex
 def test_an_overfull_box_is_noticed():
     assert compiled([r"\noindent\hbox{" + "wide " * 30 + "}"])
 

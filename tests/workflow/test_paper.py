@@ -4,6 +4,7 @@ import re
 import pypdf
 import pytest
 
+from in_process import pdf_text
 from logse_pipeline.analysis.tables import read_csv, write_csv
 from workspace import SMALL
 
@@ -79,6 +80,18 @@ def test_the_report_holds_the_verdicts_and_admits_other_settings(built):
     assert all(f"Figure {number}:" in text for number in range(1, 5))
 
 
+def test_a_figure_has_its_symbols_and_notes_in_the_caption_and_none_in_itself(built):
+    caption = json.loads((built / "paper/facts.json").read_bytes())["figures"]["fig4_4"]
+    for words in ("M₀ its initial value", "E₀ its initial value", "u₀", "reference solution"):
+        assert words in caption
+    assert "drawn at that level" in report_text(built)
+    printed = pdf_text(built / "paper/figures/fig4_4.pdf")
+    assert not re.search("S|shown|drawn", printed)
+    summaries = [path.read_text("utf-8") for path in built.folder.glob("results/summaries/fig*")]
+    assert len(summaries) == 4
+    assert not any("warning" in text for text in summaries)
+
+
 def test_a_second_run_does_nothing(built):
     assert built.planned(*SMALL) == {}
 
@@ -122,7 +135,12 @@ def test_a_value_that_rounding_decides_has_its_own_tolerance_and_no_more(copy):
 
 def test_own_parameters_are_no_mismatch_and_change_the_report(copy):
     changes = ("problems={paper_collision: {t_end: 1}}", "studies={regularization: {k: 2}}")
-    copy.run(*SMALL, "--config", *changes, "studies.temporal=null")
+    more_runs = "studies.dynamics.N=[256, 320, 512]"
+    printed = copy.run(*SMALL, "--config", *changes, more_runs, "studies.temporal=null")
+    note = "The solution is shown for 1 of the 6 runs"
+    assert f"Figure: paper/figures/fig4_4.png\n  note: {note}" in printed
+    assert note in report_text(copy)
+    assert "shown" not in pdf_text(copy / "paper/figures/fig4_4.pdf")
     claims = copy.table("claims").set_index("claim")
     assert claims.measured.filter(regex="Colliding|larger k|RRK").str.contains("not tested").all()
     assert "mass is left" not in report_text(copy)
