@@ -116,7 +116,7 @@ def test_the_caption_defines_the_scale_of_the_energy_only_where_the_axis_uses_it
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
-        ("hue: [scheme, tau], size: [8.4cm, 4.5cm]", r"A panel is only \d+ mm wide and \d mm high"),
+        ("hue: [scheme, tau], size: [8.4cm, 5cm]", r"A panel is only \d+ mm wide and \d mm high"),
         (f"hue: scheme, labels: {{lie: {'long ' * 40}}}", "is cut off at the edge"),
         (f"col: scheme, row: quantity, labels: {{lie: {'long ' * 12}}}", "Some labels overlap"),
     ],
