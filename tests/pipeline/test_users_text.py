@@ -80,7 +80,7 @@ def test_a_latex_table_holds_it_as_typed(project):
     ours = project()
     table = read_csv(ours.build("s-2x2"))
     text = booktabs(study_table(ours.plan.studies["s-2x2"], table))
-    text = text.replace("{}", "").replace(r"\hspace{0pt}", "")
+    text = text.replace(r"\hspace{0pt}", "")
     for typed in ("rk-3x3-t", r"center\_of\_2", r"doi:10.1000/2e-05x3 \$a\_b\$"):
         assert typed in text
     assert (

@@ -33,8 +33,9 @@ SYMBOL = re.compile(r"(?<![^ ])(?:-(?=[\dπ])|[hkNtx](?![^ ,]))")
 PIECE = re.compile(
     rf"{POWER_OF_TEN.pattern}|{POWER_OF_TWO.pattern}|\b\d+(?:x\d+)+\b|{SYMBOL.pattern}|.", re.DOTALL
 )
-# In users' text, the braces keep TeX from joining -- into a dash, or '' into a quotation mark.
-AS_TYPED = {"-": "-{}", "'": "'{}", '"': r"\texttt{\char34}"}
+# TeX would join -- into a dash, and '' into a quotation mark. Braces between them prevent that.
+LIGATURES = ("--", "''")
+STRAIGHT_QUOTE = r"\texttt{\char34}"  # only the typewriter font has it
 
 
 def escape(text: str, room: float = math.inf) -> str:
@@ -59,13 +60,15 @@ def width(text: str) -> float:
 
 
 def _word(word: str, is_typed: bool, room: float) -> str:
-    if is_typed:
-        pieces = [AS_TYPED.get(letter) or _letter(letter) for letter in word]
-        word = verbatim.marked(word)
-    else:
-        pieces = [_piece(match) for match in PIECE.finditer(word)]
-    joint = r"\hspace{0pt}" if width(word) > room else ""
-    return joint.join(pieces)
+    typed_or_plain = verbatim.marked(word) if is_typed else word
+    joint = r"\hspace{0pt}" if width(typed_or_plain) > room else ""
+    if not is_typed:
+        return joint.join(map(_piece, PIECE.finditer(word)))
+    letters = [STRAIGHT_QUOTE if letter == '"' else _letter(letter) for letter in word]
+    for index in range(len(word) - 1):
+        if word[index : index + 2] in LIGATURES:
+            letters[index] += "{}"
+    return joint.join(letters)
 
 
 def _piece(found: re.Match[str]) -> str:
