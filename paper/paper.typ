@@ -24,9 +24,13 @@
   resolution: "the spectrum is not resolved",
   center: "the state lies across the edge of the box",
   energy: "the energy drifts",
+  unstable: "the step is unstable",
+  eps: "ε changes the solution",
   shortened: "the output times shortened every step",
   failed: "the run broke down",
   poor_reference: "the reference cannot resolve the error",
+  h1_poor_reference: "the reference cannot resolve the error in H¹",
+  linf_poor_reference: "the reference cannot resolve the largest error",
 )
 
 #let study(name, heading, body) = if name in facts.studies {

@@ -30,6 +30,8 @@ def unpacked(archive, tmp_path, folder=""):
 
 
 def assert_same_table(old, new):
+    # A window such as -24.0..24.0 had no apostrophe, so spreadsheets took it for a formula.
+    new = new.replace(r"^'(?=-)", "", regex=True)
     assert list(new.columns[: len(old.columns)]) == list(old.columns)
     # window_mass was a sum over the points, with an error of first order.
     kept = old.columns.drop(["solver_hash", "warnings", "window_mass"], errors="ignore")

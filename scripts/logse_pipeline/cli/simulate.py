@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import logse
-from logse.draw import animation, style
+from logse.draw import animation, notes, style
 from logse.solution import partial_path
 
 from ..analysis.kinds.dynamics import course
@@ -78,7 +78,10 @@ def simulate(
     written = [path, path.with_suffix(".png"), *([path.with_suffix(".gif")] if gif else [])]
     try:
         partial_path(path).with_suffix(".png").unlink(missing_ok=True)
-        style.save(dynamics.draw(study, table, lambda _: solution), written[1])
+        figure = dynamics.draw(study, table, lambda _: solution)
+        style.save(figure, written[1])
+        for note in notes.of(figure).omissions:
+            print(f"note: {note}")
         if gif:
             animation.save_gif(solution, written[2])
     except OSError as error:

@@ -152,7 +152,8 @@ def _disagreements(study: Study, table: Table) -> Iterator[str]:
     assert study.published
     keys = [*series_labels(study, table), *study.swept[:2], *["t"] * (study.kind == "dynamics")]
     listed = [
-        f"with {describe(table.loc[place], keys, table)}, the {heading(entry.column)} is "
+        f"with {describe(table.loc[place], keys, table)}, the "
+        f"{heading(entry.column, study.own_observables)} is "
         f"{ours:.{entry.digits + 1}g} and not {entry.text}"
         for entry, place, ours in missed[:LONGEST_LIST]
     ]
