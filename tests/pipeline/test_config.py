@@ -169,6 +169,38 @@ def test_mangled_configs_load_or_raise_a_config_error(load, seed):
     assert refused > 20
 
 
+def test_a_long_chain_of_merges_is_read_with_yamls_precedence(load):
+    """Written out, the last study would hold 1e8 mappings."""
+    lines = [MINE.replace("mine:", "s0: &s0"), "  s1: &s1 {<<: *s0, N: 128}"]
+    lines += [f"  s{n}: &s{n} {{<<: [*s{n - 1}, *s{n - 2}]}}" for n in range(2, 40)]
+    studies = load("\n".join(lines)).studies
+    assert studies["s39"].cases == studies["s1"].cases
+    assert studies["s39"].cases[0].run.N == (128,)
+
+
+@pytest.mark.parametrize(
+    ("level", "use", "message"),
+    [
+        ("[*a{0}, *a{0}]", "tau: *a39", "aliases"),
+        ("{{x: *a{0}, y: *a{0}}}", "problem: *a39", "aliases"),
+        ("{{<<: {{x: *a{0}}}, y: *a{0}}}", "<<: *a39", "aliases"),
+        ("[*a{0}, *a{0}]", "? *a39 : 1", "used as a key"),
+        ("[*a{0}]", "tau: &loop [*loop]", "not usable YAML"),
+    ],
+)
+def test_aliases_that_stand_for_too_much_are_refused(load, level, use, message):
+    lines = ["a0: &a0 [1]", *(f"a{n}: &a{n} {level.format(n - 1)}" for n in range(1, 40))]
+    with pytest.raises(ConfigError, match=message):
+        load("\n".join([*lines, "studies:", "  mine:", f"    {use}"]))
+
+
+def test_a_path_that_two_studies_share_by_an_alias_is_anchored_once(tmp_path):
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "sub/a.yaml").write_text("studies: {a: &a {published: {path: p.csv}}, b: *a}")
+    studies = read_layers(["sub/a.yaml"])["studies"]
+    assert studies["a"] == studies["b"] == {"published": {"path": "sub/p.csv"}}
+
+
 def test_numbers_survive_printing():
     rng = random.Random(0)
     for value in (rng.uniform(-1, 1) * 10 ** rng.randint(-300, 300) for _ in range(300)):

@@ -24,6 +24,9 @@ TABLEAU_ROWS = (
     "nonlinear",
 )  # whose length is checked
 FRACTION_LISTS = ("tau", "tol", "eps")
+# Characters that aliases may add to a file. A thousand studies that share one problem add less,
+# while thirty lines of nested aliases can stand for more than any memory holds.
+LARGEST_EXPANSION = 1_000_000
 
 
 def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -44,7 +47,13 @@ def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
 def read_text(text: str, origin: str, key: str = "") -> Any:
     try:
         node = yaml.compose(text.replace("\xa0", " "), yaml.BaseLoader)
-        return _convert(node, origin, key) if node else None
+        content = _Converter(origin).convert(node, key) if node else None
+        if _expanded_size(content, {}) > len(text) + LARGEST_EXPANSION:
+            raise ConfigError(
+                f"{origin}: its aliases (*name) stand for over {LARGEST_EXPANSION:,} characters. "
+                "Nest them less deeply, and share a problem by naming it under `problems`"
+            )
+        return _without_sharing(content)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise ConfigError(
@@ -55,31 +64,79 @@ def read_text(text: str, origin: str, key: str = "") -> Any:
         raise ConfigError(f"{origin} is not usable YAML: {error}") from None
 
 
-def _convert(node: Any, origin: str, path: str) -> Any:
-    if isinstance(node, yaml.ScalarNode):
-        return None if not node.style and node.value in NULLS else node.value
-    if isinstance(node, yaml.SequenceNode):
-        return [_convert(item, origin, path) for item in _list_items(node, origin, path)]
-    for (key, value), (following, _) in itertools.pairwise(node.value):
-        if _touch(value, following):  # {tau: 0,5}
-            raise _decimal_comma(value, following, origin, f"{path}.{key.value}".lstrip("."))
-    own: dict[str, Any] = {}
-    lines: dict[str, int] = {}
-    for key, value in node.value:
-        name, line = str(key.value), key.start_mark.line + 1
-        where = f"{path}.{name}".lstrip(".")
-        if name in own:
-            raise ConfigError(
-                f"{origin}: the key {where} is duplicated, on lines {lines[name]} and {line}. "
-                "Keep one of them"
-            )
-        own[name], lines[name] = _convert(value, origin, where), line
-    merged = own.pop("<<", [])
-    for anchored in merged if isinstance(merged, list) else [merged]:
-        if not isinstance(anchored, dict):
-            raise ConfigError(f"{origin}, line {lines['<<']}: << needs a mapping, such as *name")
-        own = anchored | own
-    return own
+class _Converter:
+    """Turns YAML's nodes into dicts, lists and text, each once however many aliases name it."""
+
+    def __init__(self, origin: str) -> None:
+        self._origin = origin
+        self._converted: dict[tuple[Any, str], Any] = {}
+
+    def convert(self, node: Any, path: str) -> Any:
+        if isinstance(node, yaml.ScalarNode):
+            return None if not node.style and node.value in NULLS else node.value
+        is_list = isinstance(node, yaml.SequenceNode)
+        # What a comma in a list may mean depends on the key that holds the list.
+        use = (node, path.rpartition(".")[2] if is_list else "")
+        if use not in self._converted:
+            self._converted[use] = self._list(node, path) if is_list else self._mapping(node, path)
+        return self._converted[use]
+
+    def _list(self, node: Any, path: str) -> list[Any]:
+        return [self.convert(item, path) for item in _list_items(node, self._origin, path)]
+
+    def _mapping(self, node: Any, path: str) -> dict[str, Any]:
+        origin = self._origin
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise ConfigError(
+                    f"{origin}, line {key.start_mark.line + 1}: a list or a mapping is used as a "
+                    "key. Write a name before the colon"
+                )
+        for (key, value), (following, _) in itertools.pairwise(node.value):
+            if _touch(value, following):  # {tau: 0,5}
+                raise _decimal_comma(value, following, origin, f"{path}.{key.value}".lstrip("."))
+
+        mapping: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            name = key.value
+            line = key.start_mark.line + 1
+            where = f"{path}.{name}".lstrip(".")
+            if name in mapping:
+                raise ConfigError(
+                    f"{origin}: the key {where} is duplicated, on lines {lines[name]} and {line}. "
+                    "Keep one of them"
+                )
+            mapping[name] = self.convert(value, where)
+            lines[name] = line
+
+        merged = mapping.pop("<<", [])
+        for anchored in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(anchored, dict):
+                raise ConfigError(
+                    f"{origin}, line {lines['<<']}: << needs a mapping, such as *name"
+                )
+            mapping = anchored | mapping
+        return mapping
+
+
+def _expanded_size(value: Any, sizes: dict[int, int]) -> int:
+    """Count the characters of a value with its aliases written out, without writing them out."""
+    if not isinstance(value, dict | list):
+        return 1 + len(value or "")
+    if id(value) not in sizes:
+        parts = [*value, *value.values()] if isinstance(value, dict) else value
+        sizes[id(value)] = 1 + sum(_expanded_size(part, sizes) for part in parts)
+    return sizes[id(value)]
+
+
+def _without_sharing(value: Any) -> Any:
+    """Give each alias its own copy, because paths are later rewritten in place."""
+    if isinstance(value, dict):
+        return {key: _without_sharing(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_sharing(item) for item in value]
+    return value
 
 
 def _list_items(node: Any, origin: str, path: str) -> list[Any]:
