@@ -1,11 +1,12 @@
 """Printed values: reading them, tying them to runs, and what becomes of a disagreement."""
 
+import itertools
 from pathlib import Path
 
 import pytest
 
 from in_process import Built, study_of
-from logse_pipeline.analysis.tables import read_csv
+from logse_pipeline.analysis.tables import read_csv, write_csv
 from logse_pipeline.errors import ConfigError, PipelineError
 from logse_pipeline.experiment.matching import printed_number
 from logse_pipeline.jobs import verify
@@ -15,6 +16,23 @@ from logse_pipeline.present.tabular import study_table
 GAUSSON = "{box: [-16, 16], lam: -1, t_end: 1, initial: {type: gausson, velocity: 1}}"
 CN = "kind: temporal, scheme: cn, regularization: density, eps: 1e-6, N: 256, tau: [1/50, 1/100]"
 PLAIN = "tau,error,order\n0.02,2.241e-3,\n0.01,5.604e-4,2.00\n"  # from a separate NumPy solver
+LATEX = r"""\begin{table}[ht]
+\centering\small
+\caption{Errors at $T = 1.0$, for
+  $\varepsilon = 10^{-6}$}\label{tab:errors}
+\begin{tabular}{@{}lc|cc@{}}
+\toprule
+& & \multicolumn{2}{c}{$L^2$} \\ \cmidrule(lr){3-4}
+\textbf{Scheme} & $\tau$ & \multicolumn{1}{c}{error} & order \\ % the header
+\midrule
+% CN & 0.04 & 9.999e-3 & \\
+\multirow{2}{*}{CN} & $\frac{1}{50}$ & $2.241\times 10^{-3}$ & --- \\
+ & \(10^{-2}\) & \num{5.604e-4}
+   & $\mathbf{2.00}$ \\
+\bottomrule
+\end{tabular}
+\end{table}
+"""
 
 
 def held(text, more="", settings=CN):
@@ -43,6 +61,19 @@ def verified(built):
         "tau & error & order \\\\\n0.02 & $2.241\\times10^{-3}$ & -- \\\\\n"
         "0.01 & 5.604e-4 & 2.00 \\\\",
         "scheme\tN\ttau\terror\torder\nCN\t256\t2e-2\t2.241e-3\tn/a\nCN\t256.0\t1e-2\t5.604e-4\t2.00",
+        LATEX,
+        LATEX.replace("\\midrule", "").replace("\\\\", "\\\\ \\hline"),
+        r"$\Delta t$ & Error & Order \\[2pt] 0.02 & 2.241(-3) & \\ 0.01 & 5.604[−4] & 2.00 \\",
+        "tau;error;order\n$\\frac{1}{50}$;2,241(-3)\n\\tfrac1{10^{2}};5{,}604\\cdot10^{-4};2,00",
+        'tau,remarks,error,order\n0.02,"as in\n\n0.01,""9""\n# 2",2.241e-3\n0.01,,5.604e-4,2.00',
+        "remarks,tau,error,order\n#1,0.02,2.241e-3\n% of Table 2,0.01,5.604e-4,2.00",
+        "tau,error\n0.02,2.241e-3\n\ntau,error,order\n0.01,5.604e-4,2.00\n",
+        "tau,error,order\n0.02,2.241e-3,\nPart b\nerror;tau\n5.604e-4;0.01\norder tau\n2.00 0.01",
+        "# tau error\n0.02 2.241e-3\n# tau error order\n0.01 5.604e-4 2.00\n",
+        "error and order\nN,256\neps,1e-6\n" + PLAIN.replace("\n0.01", "\n# tau, order\n0.01"),
+        "A title\n" * 60 + PLAIN,
+        "Table 2\ntau,0.02,0.01\nerror,2.241e-3,5.604e-4\norder,,2.00\n",
+        "$\\tau$ & 1/50 & 1/100 \\\\ \\hline\nerror & 2.241e-3 & 5.604e-4 \\\\\norder & -- & 2.00",
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(text):
@@ -77,6 +108,22 @@ def test_percentages_and_powers():
         ("tau,error\n0.02,#DIV/0!", "no plain number"),
         ("tau,error\n0.02,\n", "nothing is there to compare"),
         ("0.02,2.241e-3\n", "no line names its columns"),
+        ("tau,error\n0.02,9e-3\n" + PLAIN, "line 4 is about the same run as line 2"),
+        ("step,eror\n0.02,9e-3\n" + PLAIN, "line 2 has numbers, but no line above it names"),
+        ("steps,50\n" + PLAIN, "line 1 has numbers"),
+        ("0.02;9e-3\n" + PLAIN, "line 1 has numbers"),
+        ("tau,eror\n0.02,9e-3\n" + PLAIN, "line 1 has the column 'eror'"),
+        (PLAIN + "tau,h1_eror\n0.02,9e-3\n", "line 4 has the column 'h1_eror'"),
+        (PLAIN + "cn;9e-3\ntau,h1_error\n0.02,1\n", "line 4 matches no run"),
+        (PLAIN + "#REF!,9e-3\n", "line 4 matches no run"),
+        ('tau,error,note\n0.02,1,"coarse\n0.01,1,"fine\n', 'line 2 opens a cell with "'),
+        ("tau,error\n0.02,2.24(3)", "no plain number"),
+        ("tau,error\n0.02,\\sim 2e-3", "no plain number"),
+        ("tau,0.02,0.005\nerror,1,1", "column 3 of lines 1 to 2 matches no run"),
+        ("tau,0.02,0.01\nerror,1,1\nrate,,2", "has the column 'rate'"),
+        ("scheme,1/50,1/100\ncn,2.241e-3,5.604e-4", "transpose the table"),
+        ("scheme,tau=0.02,tau=0.01\ncn,2.241e-3,5.604e-4", "transpose the table"),
+        ("error,tau/2,tau/4\n1,2.241e-3,5.604e-4", "transpose the table"),
         (b"PK\3\4", "Save it as CSV"),
     ],
 )
@@ -121,3 +168,30 @@ def test_rows_of_a_course_are_named_by_their_time():
     ):
         with pytest.raises(ConfigError, match=words):
             held(text, settings=settings)
+
+
+@pytest.mark.parametrize("wrong_block", range(3))
+def test_a_wrong_value_fails_verify_in_whichever_block_it_is(wrong_block):
+    blocks = [
+        "tau,error\n0.02,2.241e-3\n",
+        "tau,error,order\n0.01,5.604e-4,2.00\n",
+        "tau,0.02,0.01\nsteps,50,100\n",
+    ]
+    right, wrong = [("2.241", "2.341"), ("2.00", "2.10"), ("100", "101")][wrong_block]
+    blocks[wrong_block] = blocks[wrong_block].replace(right, wrong)
+    for order in itertools.permutations(blocks):
+        with pytest.raises(PipelineError, match="found 1 mismatches, in 5 values"):
+            verified(Built(held("".join(order))))
+
+
+def test_a_printed_value_whose_row_the_table_lacks_is_a_mismatch():
+    built = Built(held(PLAIN))
+    write_csv("results/tables/s.csv", built.table[1:])
+    with pytest.raises(PipelineError, match=r"no row for the printed error = 2\.241e-3"):
+        verified(built)
+
+
+def test_printed_values_do_not_overwrite_an_observable():
+    settings = f"{CN}, observables: {{published_source: integral(rho)}}"
+    with pytest.raises(ConfigError, match="Rename that observable"):
+        held(PLAIN, settings=settings)

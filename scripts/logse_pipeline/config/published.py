@@ -9,9 +9,10 @@ from logse import checks
 from ..errors import ConfigError
 from ..experiment import columns
 from ..experiment.matching import meant, printed_number
-from ..experiment.published import Entry, Published
+from ..experiment.published import PREFIX, Entry, Published
 from ..experiment.study import NORMS, Case, Study
-from .printed_file import read_rows
+from .printed.blocks import Columns
+from .printed.file import PrintedRow, read_rows
 
 Candidate = tuple[Case, dict[str, Any]]
 
@@ -30,7 +31,7 @@ def with_published(
 ) -> Study:
     """With `is_partial`, a row that matches no run is passed over."""
     try:
-        rows = read_rows(path, [*columns.naming(study), *columns.measured(study)])
+        rows = read_rows(path, Columns(columns.naming(study), columns.measured(study)))
         entries = _entries(study, rows, tolerance, is_partial)
     except ValueError as error:
         raise ConfigError(f"studies.{study.name}.published: in {path}, {error}") from None
@@ -47,36 +48,49 @@ def showing_what_is_printed(study: Study) -> tuple[str, ...]:
 
 
 def _entries(
-    study: Study, rows: dict[int, dict[str, str]], tolerance: Any, is_partial: bool
+    study: Study, rows: list[PrintedRow], tolerance: Any, is_partial: bool
 ) -> tuple[Entry, ...]:
+    """Return an entry for each printed value, tied to its run."""
     naming = columns.naming(study)
-    printed = list(
-        dict.fromkeys(name for row in rows.values() for name in row if name not in naming)
-    )
-    if not printed:
-        raise ValueError(
-            f"nothing is there to compare. Add a column such as {[*study.plot, 'mass'][0]}"
-        )
+    present = dict.fromkeys(name for row in rows for name in row.cells)
+    printed = [name for name in present if name not in naming]
     shares = tolerance if isinstance(tolerance, Mapping) else dict.fromkeys(printed, tolerance)
-    for name in shares.keys() - printed:
-        raise ValueError(
-            f"no column {name} is there for its tolerance. {checks.suggestion(name, printed)}"
-        )
+    _check_printed_columns(study, printed, shares)
+
     cases = [(case, columns.names_of(study, case)) for case in study.cases]
-    found: dict[tuple[Any, ...], tuple[int, Entry]] = {}
-    for index, (line, row) in enumerate(rows.items()):
+    entries = []
+    places: dict[tuple[Any, ...], str] = {}  # where in the file each cell of our table is printed
+    for index, (place, cells) in enumerate(rows):
         try:
-            case, t = _the_run(study, cases, {name: row[name] for name in naming if name in row})
-            for name in (name for name in printed if name in row):
-                place = (case.run.name, case.named, t, name)
-                if place in found:
-                    raise ValueError(f"is about the same run as line {found[place][0]}. Keep one")
-                number = _number(name, row[name])
-                found[place] = line, Entry(index, *place, row[name], *number, shares.get(name, 0.0))
+            naming_cells = {name: cells[name] for name in naming if name in cells}
+            case, t = _the_run(study, cases, naming_cells)
+            for name in filter(cells.__contains__, printed):
+                our_cell = (case.run.name, case.named, t, name)
+                if our_cell in places:
+                    raise ValueError(f"is about the same run as {places[our_cell]}. Keep one")
+                places[our_cell] = place
+                number = _number(name, cells[name])
+                entries.append(Entry(index, *our_cell, cells[name], *number, shares.get(name, 0.0)))
         except ValueError as error:
             if not (is_partial and isinstance(error, NoSuchRun)):
-                raise ValueError(f"line {line} {error}") from None
-    return tuple(entry for _, entry in found.values())
+                raise ValueError(f"{place} {error}") from None
+    return tuple(entries)
+
+
+def _check_printed_columns(study: Study, printed: list[str], shares: Mapping[str, float]) -> None:
+    if not printed:
+        example = [*study.plot, "mass"][0]
+        raise ValueError(f"nothing is there to compare. Add a column such as {example}")
+    for name in shares:
+        if name not in printed:
+            hint = checks.suggestion(name, printed)
+            raise ValueError(f"no column {name} is there for its tolerance. {hint}")
+    for name in (*printed, "agrees", "source"):
+        if PREFIX + name in (*study.own_observables, *study.parameters):
+            raise ValueError(
+                f"the values need the column {PREFIX}{name}, which the study uses already. Rename "
+                "that observable or parameter"
+            )
 
 
 def _the_run(

@@ -59,4 +59,11 @@ def with_printed(study: Study, table: Table) -> Comparison:
         f"{versus(ours, entry.value, entry.text)}"
         for entry, place, ours in (pair for pair in found if not pair.agrees)
     ]
+    if study.published and not study.published.is_partial:
+        compared = {pair.entry for pair in found}
+        mismatches += [
+            f"the table has no row for the printed {entry.column} = {entry.text} of {entry.run}"
+            for entry in study.published.entries
+            if entry not in compared
+        ]
     return Comparison(len(table), len({pair.place for pair in found}), len(found), mismatches)

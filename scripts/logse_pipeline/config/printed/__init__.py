@@ -1,0 +1,1 @@
+"""Reads a table of printed values as people type it, or as a spreadsheet or LaTeX has it."""

@@ -1,0 +1,98 @@
+"""Turns a file of printed values into rows whose cells are named by the study's columns."""
+
+import re
+import unicodedata
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from logse import checks
+from logse.io.data.encoding import decode
+
+from .blocks import IF_TRANSPOSED, Block, Columns, Record, find_blocks
+from .latex import table_lines
+
+NOTHING = ("", "-", "--", "---", "–", "—", "−", "na", "n/a", "#n/a", "nan", "null")
+SPREADSHEET_SIGNATURES = (b"PK\3\4", b"\xd0\xcf")
+
+
+class PrintedRow(NamedTuple):
+    place: str  # for messages, such as "line 4"
+    cells: dict[str, str]  # those that are not empty, by column
+
+
+def read_rows(path: str, columns: Columns) -> list[PrintedRow]:
+    """Read the rows of all blocks in a file. Raise ValueError for what is not clear."""
+    lines = [line for line in table_lines(_read_text(path)) if line.text.strip()]
+    rows = []
+    for block in find_blocks(lines, columns):
+        _check_header(block, columns)
+        rows += [_named_cells(record, block) for record in block.records]
+    return _with_decimal_points(rows)
+
+
+def _read_text(path: str) -> str:
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise ValueError(
+            f"cannot read it: {error.strerror}. A relative path starts at the folder of its config"
+        ) from None
+    if data.startswith(SPREADSHEET_SIGNATURES):
+        raise ValueError("it is a spreadsheet. Save it as CSV")
+    try:
+        text = decode(data)
+    except UnicodeDecodeError:  # then it is what Windows calls ANSI
+        text = decode(data.decode("cp1252", "replace").encode(), "replace")
+    return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\x1a]", "", text))
+
+
+def _check_header(block: Block, columns: Columns) -> None:
+    if block.unknown_titles:
+        title = block.unknown_titles[0]
+        names_a_run = re.search(r"[=/]\s*\d", title)  # as in τ = 0.1, or τ/2
+        remedy = IF_TRANSPOSED if names_a_run else checks.suggestion(title, columns.all)
+        raise ValueError(
+            f"{block.place} has the column {title!r}, which the study's table has not. {remedy}"
+        )
+    for name in filter(None, block.names):
+        if block.names.count(name) > 1:
+            raise ValueError(
+                f"{block.place} has the column {name} twice. Keep one, and give each run a line"
+            )
+
+
+def _named_cells(record: Record, block: Block) -> PrintedRow:
+    columns = list(zip_longest(block.titles, block.names, record.cells, fillvalue=""))
+    has_untitled_cell = any(cell and not title for title, _, cell in columns)
+    # Between spaces an empty cell leaves no trace, so it might be any of them.
+    has_gap = block.separator == " " and len(record.cells) < len(block.titles)
+    if has_untitled_cell or has_gap:
+        raise ValueError(
+            f"{record.place} has {len(record.cells)} cells, which do not fit the names in "
+            f"{block.place}. Write decimals with a point, - for no value, and # before a remark"
+        )
+
+    cells = {}
+    for _, name, cell in columns:
+        is_scheme = name == "scheme" and cell.isalpha()  # which may be called NA
+        if name and (is_scheme or cell.casefold() not in NOTHING):
+            cells[name] = cell
+    return PrintedRow(record.place, cells)
+
+
+def _with_decimal_points(rows: list[PrintedRow]) -> list[PrintedRow]:
+    """Respell commas in numbers: they set off thousands if points are in use, and else decimals."""
+    has_points = any(re.search(r"\d\.\d", cell) for row in rows for cell in row.cells.values())
+
+    def respelt(cell: str) -> str:
+        if has_points and re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell):
+            return cell.replace(",", "")
+        if re.fullmatch(r"[-+−]?\d*,\d[^,()]*", cell):
+            return cell.replace(",", ".")
+        return cell
+
+    return [
+        PrintedRow(row.place, {name: respelt(cell) for name, cell in row.cells.items()})
+        for row in rows
+    ]
