@@ -88,6 +88,22 @@ def test_a_file_reads_the_same_however_it_was_saved(text):
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("tau;steps\n0,02;1.200", 1200),
+        ("tau;steps\n1/50;1,200", 1200),
+        ("tau;error\n0.02;1,200", 1200),
+        ("tau;error\n0,02;1,200", 1.2),
+        ("tau;error\n1/50;1.200", 1.2),
+        ("tau;error\n0,02;1.200,5", 1200.5),
+        ("tau;error\n1/50;1,200.5", 1200.5),
+    ],
+)
+def test_marks_between_thousands_are_told_from_decimal_marks(text, value):
+    assert [entry.value for entry in held(text).published.entries] == [value]
+
+
 def test_percentages_and_powers():
     assert printed_number("11.5 %") == (0.115, 0.0005)
     assert printed_number("2⁻⁸") == printed_number("$2^{-8}$") == (2**-8, 0)
@@ -111,6 +127,8 @@ def test_percentages_and_powers():
         ("tau,error\n0.02,9e-3\n" + PLAIN, "line 4 is about the same run as line 2"),
         ("step,eror\n0.02,9e-3\n" + PLAIN, "line 2 has numbers, but no line above it names"),
         ("steps,50\n" + PLAIN, "line 1 has numbers"),
+        ("tau\tstep,0.02,0.01\n" + PLAIN, "line 1 has numbers"),
+        ("tau;error\n0,02;1.200", "decimals or thousands. Write 1,200 or 1200"),
         ("0.02;9e-3\n" + PLAIN, "line 1 has numbers"),
         ("tau,eror\n0.02,9e-3\n" + PLAIN, "line 1 has the column 'eror'"),
         (PLAIN + "tau,h1_eror\n0.02,9e-3\n", "line 4 has the column 'h1_eror'"),

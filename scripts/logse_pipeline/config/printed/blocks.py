@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .cells import (
+    NUMBER,
     REMARKS,
     SEPARATORS,
     SPREADSHEET_ERROR,
@@ -164,10 +165,13 @@ def _holds_values(text: str, columns: Columns) -> bool:
     """Tell a row from a title, and from a setting such as `eps,1e-6` above a table."""
     for separator in SEPARATORS:
         cells = list(filter(None, split_line(text, separator)))
-        if len(cells) == 2 and column_named(cells[0], columns.naming):
+        if len(cells) != 2:
+            continue
+        name, value = cells
+        if column_named(name, columns.naming) and NUMBER.fullmatch(value):
             return False
-        if len(cells) == 2 and column_named(cells[0], columns.measured):
-            return starts_like_a_number(cells[1])
+        if column_named(name, columns.measured) and starts_like_a_number(value):
+            return True
     return looks_like_a_row(text)
 
 

@@ -10,9 +10,12 @@ from logse import checks
 from logse.io.data.encoding import decode
 
 from .blocks import IF_TRANSPOSED, Block, Columns, Record, find_blocks
+from .cells import starts_like_a_number
 from .latex import table_lines
 
 NOTHING = ("", "-", "--", "---", "–", "—", "−", "na", "n/a", "#n/a", "nan", "null")
+COUNTS = ("N", "steps", "unrelaxed_steps", "rejected_steps", "ffts")  # which have no decimals
+GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*")  # as 1,200 is
 SPREADSHEET_SIGNATURES = (b"PK\3\4", b"\xd0\xcf")
 
 
@@ -82,17 +85,41 @@ def _named_cells(record: Record, block: Block) -> PrintedRow:
 
 
 def _with_decimal_points(rows: list[PrintedRow]) -> list[PrintedRow]:
-    """Respell commas in numbers: they set off thousands if points are in use, and else decimals."""
-    has_points = any(re.search(r"\d\.\d", cell) for row in rows for cell in row.cells.values())
+    """Respell the numbers with a decimal point, and without marks between their thousands."""
+    # A number such as 1,200 does not tell which mark sets off the decimals, but 0,02 does.
+    telling = [cell for row in rows for cell in row.cells.values() if not GROUPED.fullmatch(cell)]
+    numbers = " ".join(filter(starts_like_a_number, telling))
+    decimal_marks = set(re.findall(r"\d([.,])\d+(?![\d.,])", numbers))
+    if not decimal_marks:
+        cells = [cell for row in rows for cell in row.cells.values()]
+        decimal_marks = {"."} if any("." in cell for cell in cells) else {","}
 
-    def respelt(cell: str) -> str:
-        if has_points and re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell):
-            return cell.replace(",", "")
-        if re.fullmatch(r"[-+−]?\d*,\d[^,()]*", cell):
-            return cell.replace(",", ".")
-        return cell
+    respelt_rows = []
+    for place, row in rows:
+        try:
+            respelt = {name: _respelt(name, cell, decimal_marks) for name, cell in row.items()}
+        except ValueError as error:
+            raise ValueError(f"{place} {error}") from None
+        respelt_rows.append(PrintedRow(place, respelt))
+    return respelt_rows
 
-    return [
-        PrintedRow(row.place, {name: respelt(cell) for name, cell in row.cells.items()})
-        for row in rows
-    ]
+
+def _respelt(column: str, cell: str, decimal_marks: set[str]) -> str:
+    grouped = GROUPED.fullmatch(cell)
+    if grouped:
+        mark = grouped["mark"]
+        is_count = column in COUNTS and (mark == "," or "," in decimal_marks)
+        if is_count or (mark == "," and "." in decimal_marks):
+            return cell.replace(mark, "")
+        if mark == "." and "." not in decimal_marks:
+            raise ValueError(
+                f"has {column} = {cell} among decimal commas, so its point may set off decimals or "
+                f"thousands. Write {cell.replace('.', ',')} or {cell.replace('.', '')}"
+            )
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+\.\d+", cell):
+        return cell.replace(",", "")
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+", cell):
+        return cell.replace(".", "").replace(",", ".")
+    if re.fullmatch(r"[-+−]?\d*,\d[^,()]*", cell):
+        return cell.replace(",", ".")
+    return cell
