@@ -8,6 +8,7 @@ if PLAN.verified or PLAN.is_frozen or not PLAN.paper_studies:
             "own.verification"
         input:
             tables=[paths.table_path(study) for study in PLAN.verified],
+            runs=lambda wildcards: PLAN.verified_runs(),
             code=lambda wildcards: PLAN.verification().stamp,
         output:
             PLAN.verification_path,

@@ -1,14 +1,15 @@
-"""Holds a project's tables against printed values and its baseline, and fails on a mismatch."""
+"""Compares a project's tables with printed values and its baseline, and fails on a mismatch."""
 
 from pathlib import Path
 from typing import Any
 
-from ..analysis.tables import read_csv
+from ..analysis.tables import Table, read_csv
 from ..errors import PipelineError
 from ..experiment.study import Study
 from ..verification import baseline, outcome
-from ..verification.comparison import Comparison, row_keys, row_name, telling_keys, with_baseline
+from ..verification.comparison import Comparison, pair_rows, row_name, telling_keys, with_baseline
 from ..verification.printed import with_printed
+from ..verification.sensitivity import with_rounding_margins
 from ..workflow.paths import table_path
 
 REMEDIES = {
@@ -20,42 +21,60 @@ REMEDIES = {
 
 
 def run(spec: dict[str, Any]) -> None:
-    results = {
-        (study.name, "published"): with_printed(study, read_csv(table_path(study.name)))
-        for study in map(Study.from_json, spec["published"])
-    }
-    if folder := spec["baseline"] and Path(spec["baseline"]):
-        frozen = baseline.about(folder).get("tables", {})
-        for name in dict.fromkeys([*frozen, *spec["studies"]]):
-            results[name, "baseline"] = _with_frozen(name, folder, frozen.get(name), spec)
-    if not any(found.values_compared or found.mismatches for found in results.values()):
+    results = {}
+    for study in map(Study.from_json, spec["published"]):
+        results[study.name, "published"] = with_printed(study, read_csv(table_path(study.name)))
+    if spec["baseline"]:
+        for name, result in _with_frozen_tables(Path(spec["baseline"]), spec).items():
+            results[name, "baseline"] = result
+
+    if not any(result.values_compared or result.mismatches for result in results.values()):
         raise PipelineError(
             "there is nothing to verify against. Record the present tables with `logse freeze`, "
             "or give a study printed values under `published`."
         )
-    failed = dict.fromkeys(source for (_, source), found in results.items() if found.mismatches)
+    failed = dict.fromkeys(source for (_, source), result in results.items() if result.mismatches)
     outcome.conclude(results, spec["path"], "\n".join(REMEDIES[source] for source in failed))
 
 
-def _with_frozen(name: str, folder: Path, about: Any, spec: dict[str, Any]) -> Comparison:
-    if name not in spec["studies"]:
-        return Comparison(0, mismatches=["that study is gone from the config"])
-    table, path = read_csv(table_path(name)), folder / f"{name}.csv"
-    if not about:  # a newer study
-        return Comparison(len(table))
+def _with_frozen_tables(folder: Path, spec: dict[str, Any]) -> dict[str, Comparison]:
+    """Compare every study that the baseline or the config has."""
+    layouts = baseline.about(folder).get("tables", {})
+    tables = {name: read_csv(table_path(name)) for name in spec["studies"]}
+    for study in map(Study.from_json, spec.get("without_margins", [])):
+        tables[study.name] = with_rounding_margins(study, tables[study.name])
+
+    results = {}
+    for name in dict.fromkeys([*layouts, *tables]):
+        if name not in tables:
+            results[name] = Comparison(0, mismatches=["that study is gone from the config"])
+        elif name not in layouts:  # the study is newer than the baseline
+            results[name] = Comparison(len(tables[name]))
+        else:
+            path = folder / f"{name}.csv"
+            results[name] = _with_frozen(tables[name], path, layouts[name], spec["tolerances"])
+    return results
+
+
+def _with_frozen(
+    table: Table, path: Path, layout: dict[str, Any], configured: dict[str, float]
+) -> Comparison:
+    """Compare one table with its stored form, all of whose rows must still be there."""
     try:
         stored = read_csv(path)
-        keys = about["keys"]
-        is_whole = len(stored[[*keys, *about["columns"]]]) == about["rows"]
-        stored = stored.astype(dict.fromkeys(about["columns"], float))
+        keys, columns = layout["keys"], layout["columns"]
+        is_whole = len(stored[[*keys, *columns]]) == layout["rows"]
+        stored = stored.astype(dict.fromkeys(columns, float))
     except (OSError, ValueError, KeyError):
         is_whole = False
     if not is_whole:
-        return Comparison(
-            len(table), mismatches=[f"{path} is gone, or has lost values. Restore it"]
-        )
-    found = with_baseline(table, stored, about["columns"], keys, spec["tolerances"])
-    gone = stored[~row_keys(stored, keys).isin(row_keys(table, keys))]
-    names = (row_name(row, telling_keys(stored, keys)) for _, row in gone.iterrows())
-    found.mismatches += [f"the row of {name} is gone" for name in names]
-    return found
+        mismatch = f"{path} is gone, or has lost values. Restore it"
+        return Comparison(len(table), mismatches=[mismatch])
+
+    # An observable may share its name with a column that other tables hold as text.
+    table = table.astype({column: float for column in columns if column in table})
+    result = with_baseline(table, stored, columns, keys, configured)
+    naming_keys = telling_keys(stored, keys)
+    for _, row in pair_rows(table, stored, keys).removed.iterrows():
+        result.mismatches.append(f"the row of {row_name(row, naming_keys)} is gone")
+    return result

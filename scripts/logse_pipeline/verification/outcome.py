@@ -41,17 +41,24 @@ def conclude(results: Mapping[tuple[str, str], Comparison], path: str, remedy: s
 
 
 def in_words(path: str, *, is_frozen: bool = False) -> str:
+    """Say how many values a finished verification compared, and which rows were too new for it."""
     table = read_csv(path)
-    if not (compared := table["values_compared"].sum()):
+    compared = table["values_compared"].sum()
+    if not compared:
         return "Not verified: 0 values were compared, since no run has the paper's settings"
+
+    counts = [f"{compared} values match"]
     printed = table.loc[table["against"] == "published", "values_compared"].sum()
-    small = table["values_at_rounding"].sum()
-    parts = [f"{printed} printed"] * bool(printed) + [f"{small} at the level of rounding"] * bool(
-        small
-    )
-    text = f"Verified: {compared} values match{''.join(f', {part}' for part in parts)} ({path})"
-    seen = table[table["against"].isin(["baseline", "published"])].groupby("table")
-    newer = seen["rows"].max() - seen["rows_compared"].max()
-    if is_frozen and newer.any():
-        text += f"\nNot in the baseline: {newer.sum()} rows of {', '.join(newer[newer > 0].index)}"
+    if printed:
+        counts.append(f"{printed} printed")
+    at_rounding = table["values_at_rounding"].sum()
+    if at_rounding:
+        counts.append(f"{at_rounding} at the level of rounding")
+    text = f"Verified: {', '.join(counts)} ({path})"
+
+    frozen = table[table["against"] == "baseline"].set_index("table")
+    new_rows = frozen["rows"] - frozen["rows_compared"]
+    if is_frozen and new_rows.any():
+        studies = ", ".join(sorted(new_rows[new_rows > 0].index))
+        text += f"\nNot in the baseline: {new_rows.sum()} rows of {studies}"
     return text

@@ -1,6 +1,7 @@
 """What the rules ask about: each job's files, its stamp and spec, and its needs on a cluster."""
 
 import functools
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from .computing import Computing
 from .extension import Extension
 from .paths import Figure
 
+FIRST_FORMAT_WITH_MARGINS = 3  # of a baseline
 DRAWING_LIBRARIES = ("matplotlib", "pandas", "seaborn")
 DRAWING_CODE = sorted(Path(logse.__file__).parent.glob("draw/[!.]*.py"))
 
@@ -33,6 +35,7 @@ class Plan:
     def __init__(self, config: Config, folder: Path, extension: Extension, *, writes: bool) -> None:
         """`folder` holds the Snakefile. Only the main process `writes` stamps and specs."""
         self.config = config
+        self.config_files: list[str] = []  # that the main process read the config from
         self.studies = config.studies
         self.folder = folder
         self._writer = stamps.Writer(writes=writes)
@@ -140,10 +143,15 @@ class Plan:
             "published": list(map(self.study_json, self._with_printed_values)),
             "studies": self.verified,
             "baseline": str(self.folder / paths.BASELINE) if self._baseline else "",
+            "without_margins": list(map(self.study_json, self._frozen_without_margins)),
             "tolerances": self.config.settings.tolerances,
             "path": self.verification_path,
         }
         return self.job("own.verification", ["jobs.verify"], spec, files=self._baseline)
+
+    def verified_runs(self) -> list[str]:
+        """List the run files that `verify` reads, to measure margins that the baseline lacks."""
+        return [path for study in self._frozen_without_margins for path in self.run_files(study)]
 
     def report(self) -> Job:
         figures = {
@@ -203,6 +211,17 @@ class Plan:
         """The project's schemes by first use, so that a study added at the end recolours none."""
         cases = (case for study in self.studies.values() for case in study.cases)
         return list(dict.fromkeys(case.run.scheme for case in cases if case.run.scheme))
+
+    @functools.cached_property
+    def _frozen_without_margins(self) -> list[str]:
+        """List the studies whose baseline is too old to hold measured rounding margins."""
+        try:
+            about = json.loads((self.folder / paths.BASELINE / ABOUT_BASELINE).read_bytes())
+            if about["format_version"] < FIRST_FORMAT_WITH_MARGINS:
+                return [name for name in self.studies if name in about["tables"]]
+        except (OSError, ValueError, KeyError, TypeError):
+            pass  # there is no baseline, or the job will say that it is damaged
+        return []
 
     def _drawing_job(self, name: str, modules: Iterable[str], spec: dict[str, Any]) -> Job:
         style = self.config.style
