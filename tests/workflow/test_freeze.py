@@ -1,10 +1,12 @@
 """`logse freeze` and `snakemake verify` in a user's project, and the archive for a referee."""
 
+import json
 import os
 import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -60,11 +62,14 @@ def project(tmp_path, monkeypatch):
         "code/methods.py": "def lawson(u, t, tau, eq):\n"
         "    return eq.linear_flow(u + tau * eq.nonlinear(u, t), tau)\n",
         "data/printed.csv": "tau,error\n0.01,7.462e-3\n0.005,3.735e-3\n",
+        "data/unnamed.txt": "",
         "count.sh": 'wc -l < "$1"\n',
         "own.mplstyle": "font.size: 10\n",
         "notes/private.txt": "",
         ".env": "",
     }
+    (tmp_path / "scratch").mkdir()
+    (work / "data").symlink_to(tmp_path / "scratch")
     for name, text in files.items():
         (work / name).parent.mkdir(exist_ok=True)
         (work / name).write_text(text, "utf-8")
@@ -85,7 +90,16 @@ def test_freeze_and_verify(project, capsys):
     assert set(project.planned()) == {"both.chart", "results.report", "all.outputs"}
 
     (project / "README.md").write_text("mine")
+    (project / "notes/gone").symlink_to("nowhere")
+    assert main(["freeze", "--archive", "a.zip"]) == 1
+    assert "notes/gone is a link to nowhere" in capsys.readouterr().err
+    assert not [name for name in ("a.zip", "baseline") if os.path.exists(name)]
     assert main(["freeze", "--archive", "a.zip", "--leave-out", "notes/"]) == 0
+    printed = capsys.readouterr()
+    assert "data is a link, and the archive holds a copy of" in printed.out
+    assert not printed.err
+    minor = f"3.{sys.version_info.minor}"
+    assert f"python{minor} -m venv" in (project / "README.logse.md").read_text("utf-8")
     assert (project / "README.md").read_text() == "mine"
     assert f"numpy=={np.__version__}\n" in (project / "requirements.txt").read_text()
     names = set(zipfile.ZipFile("a.zip").namelist())
@@ -93,6 +107,7 @@ def test_freeze_and_verify(project, capsys):
         "count.sh",
         "code/methods.py",
         "data/u0.npy",
+        "data/unnamed.txt",
         "README.logse.md",
         "baseline/steps.csv",
     }
@@ -104,13 +119,26 @@ def test_freeze_and_verify(project, capsys):
     assert "Verified" in project.run("verify", "--forceall")
     assert not read_csv("results/tables/course.csv").equals(read_csv("baseline/course.csv"))
     check_doctored_tables()
+    as_if_frozen_in_format_2()
     project.edit("config.yaml", "snapshots: 3", "snapshots: 2")
-    assert "row of t = 0.5 is gone" in project.run("verify", succeeds=False)
+    project.edit("config.yaml", "tau: [0.01, 0.005]", "tau: [0.01, 0.005, 0.0025]")
+    printed = project.run("verify", succeeds=False)
+    assert "row of t = 0.5 is gone" in printed
+    assert "steps.csv against" not in printed
 
     project.edit("config.yaml", "data/u0.npy", str(project / "data/u0.npy"))
     project.run()
     assert main(["freeze", "--archive", "a.zip"]) == 1
     assert "which a referee will not have" in capsys.readouterr().err
+
+
+def as_if_frozen_in_format_2():
+    """The workflow must then give `verify` the runs, to measure the margins."""
+    for path in Path("baseline").glob("*.csv"):
+        table = read_csv(path)
+        write_csv(path, table.drop(columns=table.filter(like="rounding(").columns))
+    about = Path("baseline/baseline.json")
+    about.write_text(json.dumps(json.loads(about.read_bytes()) | {"format_version": 2}))
 
 
 def check_doctored_tables():
@@ -143,6 +171,15 @@ def check_doctored_tables():
 def test_without_a_baseline_or_printed_values_verify_fails(tmp_path):
     assert main(["init", "--blank", str(tmp_path)]) == 0
     assert "logse freeze" in Workspace(tmp_path, is_there=True).run("verify", succeeds=False)
+
+
+@pytest.mark.parametrize(("config", "target"), [("", ()), ("# to do\nstudies:\n", ("report",))])
+def test_a_config_without_studies_says_so(tmp_path, config, target):
+    assert main(["init", "--blank", str(tmp_path)]) == 0
+    (tmp_path / "config.yaml").write_text(config)
+    printed = Workspace(tmp_path, is_there=True).run(*target, succeeds=False)
+    assert "there are no studies in config.yaml" in printed
+    assert not (tmp_path / "results/report.pdf").exists()
 
 
 @pytest.mark.install

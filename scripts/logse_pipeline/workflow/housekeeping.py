@@ -13,6 +13,7 @@ from logse.solution import partial_path
 
 from ..experiment import estimates
 from . import paths
+from .ledger import Ledger
 from .plan import Plan
 
 WRITTEN_FOLDERS = ("results", "results/*", "paper", "paper/*")
@@ -31,6 +32,7 @@ def after_jobs(plan: Plan, dag: Any) -> None:
     waiting = {name for b in (*work.single.values(), *work.shared.values()) for name in b.names}
     kept = {path.name for path in Path(paths.CHECKPOINTS).glob("*")}
     forget(kept & work.runs.keys() - (waiting - done))
+    Ledger(plan, dag).close()
 
 
 def join_in_deleting(plan: Plan, workflow: Any) -> None:
@@ -56,6 +58,7 @@ def join_in_deleting(plan: Plan, workflow: Any) -> None:
 def before_jobs(plan: Plan, dag: Any) -> None:
     for folder in (path for pattern in WRITTEN_FOLDERS for path in Path().glob(pattern)):
         remove_leftovers(folder)
+    Ledger(plan, dag).open()
     jobs = list(dag.needrun_jobs())
     for log in (log for job in jobs for log in job.log):
         Path(log).unlink(missing_ok=True)  # or a job that never starts would be blamed for it

@@ -23,10 +23,11 @@ from ..config.models import Config
 from ..errors import ConfigError
 from .computing import Batch, Request
 from .extension import Extension
-from .paths import LOGS, PRESENT_CONFIG
+from .paths import LOGS, PRESENT_CONFIG, REPORT
 from .plan import Plan
 
 FROZEN_KEY = "frozen_config"
+NEED_STUDIES = ("all", "all.outputs", "all.tables", "report", REPORT, "verify")  # as targets
 
 
 def plan_for(workflow: Any, extension_in: Callable[[Path], Extension]) -> Plan:
@@ -37,16 +38,18 @@ def plan_for(workflow: Any, extension_in: Callable[[Path], Extension]) -> Plan:
     path = workflow.config_settings.config.get(FROZEN_KEY)
     frozen = path and json.loads(Path(path).read_bytes())
     try:
-        raw = frozen["raw"] if frozen else _raw_config(workflow, folder)
+        raw, config_files = (frozen["raw"], []) if frozen else _raw_config(workflow, folder)
         config = load_config(raw, with_paper=bool(extension.studies))
         studies = {name: extension.completed(study) for name, study in config.studies.items()}
+        if not studies and not frozen:
+            _refuse_to_build_nothing(_request(workflow), config_files)
     except ConfigError as error:
         print(f"\nError in the config:\n{error}", file=sys.stderr, flush=True)
         raise SystemExit(1) from None
     _hand_to_own_rules(raw, workflow)
-    plan = Plan(
-        replace(config, studies=studies), folder, extension, writes=workflow.is_main_process
-    )
+    config = replace(config, studies=studies)
+    plan = Plan(config, folder, extension, writes=workflow.is_main_process)
+    plan.config_files = config_files
     if frozen:
         plan.computing.adopt(Batch(*batch) for batch in frozen["batches"])
         return plan
@@ -58,6 +61,15 @@ def plan_for(workflow: Any, extension_in: Callable[[Path], Extension]) -> Plan:
         )
         os.makedirs(LOGS, exist_ok=True)  # a scheduler cannot start a job whose log has no folder
     return plan
+
+
+def _refuse_to_build_nothing(request: Request, config_files: list[str]) -> None:
+    """Stop a build of the report without studies. A user's own rules can still be asked for."""
+    if not request.targets or any(target in NEED_STUDIES for target in request.targets):
+        raise ConfigError(
+            f"there are no studies in {' or '.join(config_files)}, so there is nothing to build. "
+            "Add one under `studies`, or name the file that has them with --configfile"
+        )
 
 
 def _request(workflow: Any) -> Request:
@@ -76,17 +88,22 @@ def _as_we_spell_it(target: str) -> str:
     return Path(os.path.relpath(target)).as_posix()
 
 
-def _raw_config(workflow: Any, folder: Path) -> Raw:
+def _raw_config(workflow: Any, folder: Path) -> tuple[Raw, list[str]]:
+    """Merge all layers of the config, and return it with the files that they came from."""
     settings = workflow.config_settings
     taken = json.loads(os.environ.pop(VARIABLE, "{}"))
-    raw = read_layers([folder / "config.yaml"])
-    for path in (path for path in workflow.configfiles if path not in settings.configfiles):
-        raw = merge(raw, _ours_in(path))  # named by `configfile:` in a user's Snakefile
-    raw = read_layers(
-        [*taken.get("files", []), *settings.configfiles], taken.get("entries", []), raw
-    )
+    main_file = folder / "config.yaml"
+    in_snakefile = [path for path in workflow.configfiles if path not in settings.configfiles]
+    on_command_line = [*taken.get("files", []), *settings.configfiles]
+
+    raw = read_layers([main_file])
+    for path in in_snakefile:
+        raw = merge(raw, _ours_in(path))
+    raw = read_layers(on_command_line, taken.get("entries", []), raw)
     # The last are values that Snakemake read itself: from a profile, or through its Python API.
-    return merge(raw, dict(settings.config))
+    raw = merge(raw, dict(settings.config))
+    files = [_as_we_spell_it(str(path)) for path in (main_file, *in_snakefile, *on_command_line)]
+    return raw, list(dict.fromkeys(files))
 
 
 def _ours_in(path: str) -> Raw:

@@ -13,6 +13,7 @@ VERIFICATION = "results/tables/verification.csv"
 OWN_VERIFICATION = "results/tables/verification.own.csv"  # where the paper's takes that name
 BASELINE = "baseline"  # a folder beside the Snakefile
 PRESENT_CONFIG = "config.json"  # among the stamps: all layers in one, for `logse freeze`
+LEDGER = "outputs.json"  # among the stamps: the tables, figures and reports that logse has made
 
 CAPTIONS = HOME / "paper" / "captions"
 _PRESENT = Path(__file__).parents[1] / "present"
