@@ -117,6 +117,15 @@ def test_a_small_part_of_the_energy_is_checked_beside_a_large_one(version):
             verified(built(settings, original.replace(old, new)))
 
 
+def test_an_energy_whose_parts_all_vanish_may_round_differently():
+    """The density ρ ln ρ - ρ is zero at ρ = e."""
+    build = built(COURSE, "{box: [-pi, pi], lam: 1, t_end: 1, initial: sqrt(e)}")
+    freeze(build)
+    write_csv(TABLE, build.table.assign(energy=1e-14, interaction_energy=1e-14))
+    assert "Verified" in verified(build)
+    assert_noticed(build, "energy", 1e-10)
+
+
 def test_rows_that_share_a_run_do_not_share_a_tolerance():
     settings = "kind: scan, N: 64, tau: 0.05, parameters: {p: [0, 2]}, "
     build = built(settings + "observables: {moment: integral(x^p*rho)}", problem(1e-7))

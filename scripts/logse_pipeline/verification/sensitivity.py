@@ -13,7 +13,7 @@ import pandas as pd
 
 import logse
 from logse.observe import own
-from logse.observe.observables import center_and_width
+from logse.observe.observables import ENERGIES, center_and_width
 from logse.space.grid import ComplexArray
 
 from ..analysis.measure import ROUNDING_FLOOR
@@ -79,6 +79,7 @@ def _built_in_margins(case: Case, grid: logse.Grid, u: ComplexArray, row: Any) -
         margins["kinetic_energy"] = problem.kappa * gradient_noise * (2 * gradient + gradient_noise)
         margins["potential_energy"] = 2 * noise * norm * problem.facts().largest
         margins["interaction_energy"] = 2 * noise * norm * abs(problem.lam)
+        margins["energy"] = sum(margins[part] for part in ENERGIES)
     return margins
 
 
