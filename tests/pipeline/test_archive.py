@@ -162,6 +162,7 @@ def test_an_editable_package_inside_the_project_is_installed_from_there(monkeypa
 def test_a_module_from_elsewhere_on_the_path_is_named():
     write("../src/stray_module.py")
     (problem,) = pins_for("import stray_module, no_such_module").problems
+    assert pins_for("# To do: import stray_module").problems == []
     assert problem.startswith("methods.py imports stray_module from")
     assert pins_for("import stray_module", write("stray_module.py")).problems == []
 

@@ -64,6 +64,7 @@ def editable_folder(package: metadata.Distribution) -> Path | None:
 def _modules_in(path: Path) -> set[str]:
     """Return the top-level modules that a file imports, apart from Python's and logse's."""
     text = path.read_text("utf-8-sig", "replace").replace("\\\n", " ")
+    text = re.sub(r"(?m)^[ \t]*#.*", "", text)
     modules = set(IMPORT_BY_NAME.findall(text))
     for after_from, after_import in IMPORT.findall(text):
         for clause in (after_from or after_import).split(","):
