@@ -78,6 +78,7 @@ def test_a_value_that_vanishes_by_symmetry_may_round_differently(units):
     table_job.run(compiled.spec)
     assert not np.array_equal(read_csv(TABLE).odd, compiled.table.odd)
     assert "at the level of rounding" in verified(compiled)
+    assert (read_csv(FOLDER / "s.csv")["rounding(odd)"] > 0).all()
     length = units[0]
     assert_noticed(compiled, "odd", 1e-9 * length * compiled.table.mass)
 

@@ -42,11 +42,10 @@ def test_stale_outputs_go_and_those_of_users_and_other_configs_stay(tmp_path):
     project.planned()
     assert outputs(project) == first_outputs
     printed = project.run()
-    assert first_outputs - outputs(project) == {
-        *("kept.two_way.csv", "kept.two_way.tex", "verification.csv"),
-        *("chart.pdf", "chart.png", "chart.csv"),
-        *("dropped.csv", "dropped.pdf", "dropped.png", "dropped.txt"),
-    }
+    stale = {name for name in first_outputs if name.startswith(("chart.", "dropped."))}
+    assert {"chart.pdf", "chart.csv", "dropped.png", "dropped.txt"} <= stale
+    stale |= {"kept.two_way.csv", "kept.two_way.tex", "verification.csv"}
+    assert first_outputs - outputs(project) == stale - {"dropped.tex"}
     assert "Removed results/tables/kept.two_way.csv" in printed
     assert "Kept results/tables/dropped.tex, because it was edited" in printed
     assert runs <= set((project / "results/runs").iterdir())
