@@ -4,9 +4,7 @@ A table alone cannot tell whether 1e-21 is a second moment in metres or the nois
 that vanishes by symmetry. The state behind the row can, so the margins are taken from that.
 """
 
-import contextlib
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -49,7 +47,11 @@ def _margins_of_case(case: Case, rows: Table) -> dict[Any, dict[str, float]]:
         solution = logse.load(case.run.path)
     except logse.SolverError:  # the run broke down, so its row has no values
         return {}
-    observables = _observables(case, solution)
+    initial_state = np.asarray(solution.snapshots[0])
+    observables = {
+        name: own.measure_for(name, rule, solution.grid, initial_state)
+        for name, rule in case.rules.items()
+    }
 
     margins = {}
     for index, row in rows.iterrows():
@@ -62,18 +64,6 @@ def _margins_of_case(case: Case, rows: Table) -> dict[Any, dict[str, float]]:
             for name, observable in observables.items():
                 margins[index][name] = _largest_change(observable, u, perturbed_states, t)
     return margins
-
-
-def _observables(case: Case, solution: logse.Solution) -> dict[str, own.Measure]:
-    """Return the user's observables as functions of (u, t), without those that fail at once."""
-    initial_state = np.asarray(solution.snapshots[0])
-    # The trial call is made at no output time, so that its value never stands in for a later one.
-    trial_time = math.nextafter(solution.times[0], math.inf)
-    observables: dict[str, own.Measure] = {}
-    for name, rule in case.rules.items():
-        with contextlib.suppress(Exception, SystemExit):
-            observables |= own.measures({name: rule}, solution.grid, initial_state, trial_time)
-    return observables
 
 
 def _built_in_margins(case: Case, grid: logse.Grid, u: ComplexArray, row: Any) -> dict[str, float]:
@@ -120,18 +110,15 @@ def _perturbed_states(grid: logse.Grid, u: ComplexArray) -> list[ComplexArray]:
 
 
 def _largest_change(
-    observable: Callable[[ComplexArray, float], float],
+    observable: own.Measure,
     u: ComplexArray,
     perturbed_states: list[ComplexArray],
     t: float,
 ) -> float:
     """Return how far the perturbations move an observable, or 0 if that cannot be measured."""
-    try:
-        value = observable(u, t)
-        changes = [abs(observable(state, t) - value) for state in perturbed_states]
-        is_repeatable = observable(u, t) == value
-    except (Exception, SystemExit):  # the function may refuse a state that no run produced
+    # The function may refuse a state that no run produced. That gives NaN.
+    value, *others, again = (own.attempt(observable, v, t)[0] for v in (u, *perturbed_states, u))
+    if again != value:  # it remembers earlier calls, so the changes are not those of rounding
         return 0.0
-    if not is_repeatable:  # it remembers earlier calls, so the changes are not those of rounding
-        return 0.0
+    changes = [abs(other - value) for other in others]
     return max(filter(math.isfinite, changes), default=0.0)
