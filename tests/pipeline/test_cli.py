@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import logse
-from logse_pipeline.cli import main
+from logse_pipeline.cli import main, scaffold
 from logse_pipeline.cli.scaffold import COMMON, OF_THE_PAPER
 from logse_pipeline.config.load import load_simulation
 from workspace import ROOT
@@ -81,3 +81,13 @@ def test_a_job_starts_the_threads_that_it_asked_for(threads):
     while job.poll() is None:
         most = max(most, len(os.listdir(f"/proc/{job.pid}/task")))
     assert (job.returncode, most) == (0, threads)
+
+
+def test_init_copies_nothing_hidden_from_a_clone(monkeypatch):
+    for name in ("a.yaml", ".snakemake/log.txt", "__pycache__/methods.pyc"):
+        path = Path("clone/examples", name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    monkeypatch.setattr(scaffold, "HOME", Path("clone"))
+    places = scaffold.folder_files(blank=False)
+    assert [path for path in places if path.parts[0] == "examples"] == [Path("examples/a.yaml")]

@@ -86,6 +86,7 @@ def test_an_exception_shows_the_users_line():
         ("schemes.mine={python: 'methods.py:height'}", "u, t, tau, eq"),
         ("studies.s.tol=1e-3", "no embedded error estimate"),
         ("studies.s.observables={error: integral(rho)}", "Use my_error"),
+        ("studies.s.observables={table: integral(rho)}", "Use my_table"),
         ("studies.s.observables={m: rho}", "one number"),
     ],
 )

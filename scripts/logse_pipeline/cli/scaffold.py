@@ -30,8 +30,13 @@ def folder_files(*, blank: bool) -> dict[Path, Path]:
         place / path.relative_to(source): path
         for place, source in sources.items()
         for path in (sorted(source.rglob("*")) if source.is_dir() else [source])
-        if not path.is_dir()
+        if not path.is_dir() and not _is_hidden(path.relative_to(source))
     }
+
+
+def _is_hidden(path: Path) -> bool:
+    """Tell what Python, Snakemake or an editor has left in a clone's folders."""
+    return any(part.startswith(".") or part == "__pycache__" for part in path.parts)
 
 
 def lay_out(folder: Path, *, blank: bool = False) -> None:

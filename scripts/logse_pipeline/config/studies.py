@@ -43,6 +43,8 @@ OTHER_COLUMNS = (
     "warnings",
     "run",
     "reference",
+    "table",
+    "unsettled",
 )
 COLUMNS = {*PARAMETERS, *NORMS, *OTHER_COLUMNS, *OF_A_COURSE, "ground_mu", "t", "h"}
 COLUMNS |= set(observables.names(("x", "y", "z")))
