@@ -6,7 +6,7 @@ import hashlib
 from importlib import metadata
 from pathlib import Path
 
-VERSION = "1.2.0"
+VERSION = "1.3.0"
 LIBRARIES = ("numpy", "scipy", "llvmlite", "pyfftw")
 
 
