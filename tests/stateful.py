@@ -8,11 +8,13 @@ from logse_pipeline.jobs import solve
 SOURCE = """\
 import functools
 import itertools
+import random
 
 import numpy as np
 
 FACTORS, HISTORY, CALLS = {}, [], 0
 np.random.seed(1)
+random.seed(1)
 
 
 def strang(u, t, tau, eq):
@@ -90,6 +92,22 @@ def noisy(u, t, tau, eq):
     return strang(u, t, tau, eq) * np.exp(1e-3j * np.random.standard_normal())
 
 
+def random_order(u, t, tau, eq):
+    if np.random.rand() < 0.5:
+        return eq.linear_flow(eq.nonlinear_flow(u, t, tau), tau)
+    return eq.nonlinear_flow(eq.linear_flow(u, tau), t, tau)
+
+
+def rarely_random(u, t, tau, eq):
+    is_kicked = round(t / tau) % 9 == 2
+    return strang(u, t, tau, eq) * (np.exp(1e-3j * random.random()) if is_kicked else 1)
+
+
+def keyed_by_shape(u, t, tau, eq, memory={}):
+    memory.setdefault(u.shape, {"steps": 0})["steps"] += 1
+    return strang(u, t, tau, eq) * (1 if memory[u.shape]["steps"] % 25 else 0.999)
+
+
 @functools.lru_cache
 def symbol_of_first_run(shape):
     return []
@@ -102,6 +120,7 @@ def in_lru_cache(u, t, tau, eq):
 """
 CAN_RESUME = ["strang", "cached", "two_step", "in_lru_cache"]
 MUST_START_AGAIN = ["bdf3", "remembering", "on_eq", "counting", "from_generator", "noisy"]
+MUST_START_AGAIN += ["random_order", "rarely_random", "keyed_by_shape"]
 SCHEMES = [*CAN_RESUME, *MUST_START_AGAIN, "alternating"]  # which can, after an odd step
 
 

@@ -10,7 +10,7 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from types import BuiltinFunctionType, CodeType, FunctionType, GeneratorType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,12 +21,36 @@ PICKLE_PROTOCOL = 4
 USES_OF_A_GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL", "IMPORT_NAME")
 
 
-def fingerprint(value: Any, *, without_caches: bool = False) -> str:
-    """Return the hash of a function, or of any other value.
+class HiddenState(NamedTuple):
+    """The hashes of all that a function can remember.
 
-    `without_caches` leaves out the entries of dicts whose key is a float or a tuple. Schemes keep
-    their coefficients for each step size in that way, and compute a missing entry again.
+    Dict entries whose key is a float or a tuple are kept apart. Schemes cache their coefficients
+    for each step size in that way, and compute a missing entry again.
     """
+
+    variables: str
+    cached: dict[str, str]  # for each such entry
+
+    def agrees_with(self, other: "HiddenState") -> bool:
+        """Return whether the two are equal, but for cached entries that only one of them has."""
+        shared_keys = self.cached.keys() & other.cached.keys()
+        same_entries = all(self.cached[key] == other.cached[key] for key in shared_keys)
+        return self.variables == other.variables and same_entries
+
+
+def fingerprint(value: Any) -> str:
+    """Return the hash of a function, or of any other value."""
+    return _hash(value, None)
+
+
+def hidden_state(value: Any) -> HiddenState:
+    """Return the hashes of what a function, or a list that holds one, remembers at present."""
+    cached: dict[str, str] = {}
+    return HiddenState(_hash(value, cached), cached)
+
+
+def _hash(value: Any, cached: dict[str, str] | None) -> str:
+    """Hash the value. If `cached` is given, the entries of caches go there instead."""
     hasher = hashlib.sha256()
     # By id. Holding on to each value keeps its id from being used again.
     visited: dict[int, tuple[int, Any]] = {}
@@ -42,8 +66,13 @@ def fingerprint(value: Any, *, without_caches: bool = False) -> str:
             if not isinstance(item, tuple | frozenset | CodeType):
                 visited[id(item)] = len(visited), item
             parts = _parts(item)
-            if without_caches and type(item) is dict:
-                parts = [entry for entry in parts if not isinstance(entry[0], float | tuple)]
+            if cached is not None and type(item) is dict:
+                parts = []
+                for key, entry in item.items():
+                    if isinstance(key, float | tuple):
+                        cached[fingerprint((len(visited), key))] = fingerprint(entry)
+                    else:
+                        parts.append((key, entry))
             hasher.update(f"{type(item).__name__} of {len(parts)},".encode())
             waiting += parts
     return hasher.hexdigest()

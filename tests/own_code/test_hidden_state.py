@@ -37,6 +37,12 @@ def test_a_function_with_state_is_called_once_for_each_step(checkpoint, conserve
     assert scheme.__globals__["CALLS"] == len(solution.gamma)
 
 
+def test_state_under_a_tuple_is_no_cache():
+    scheme = stateful.load("keyed_by_shape")
+    solution = solve(**SHORT, conserve="mass+energy", scheme=scheme, save_at=[0.1, 0.2])
+    assert scheme.__defaults__[0][32,]["steps"] == len(solution.gamma)
+
+
 def test_a_cache_does_not_keep_a_relaxed_step_from_landing():
     options = SHORT | {"conserve": "mass+energy", "save_at": [0.1, 0.2]}
     diagnostics = solve(**options, scheme=stateful.load("cached")).diagnostics

@@ -11,7 +11,7 @@ import logse
 import stateful
 from in_process import study_of
 
-BATCHES = int(os.environ.get("LOGSE_PROBLEMS", 220)) // 10
+BATCHES = int(os.environ.get("LOGSE_PROBLEMS", 280)) // 10
 
 
 @pytest.mark.parametrize("seed", range(BATCHES))

@@ -1,6 +1,7 @@
 """A scheme that a user writes as a Python function: new u = function(u, t, tau, eq)."""
 
 import functools
+import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from .. import checks, own_code
 from ..backends.expression import SPACE, SPECTRUM, Expr, evaluate, exp, field, scalar
 from ..backends.operations import Recipe
 from ..equation.equation import ALWAYS, STATE, SYMBOL, Form, L, Piece
-from ..fingerprint import fingerprint
+from ..fingerprint import HiddenState, fingerprint, hidden_state
 from ..identity import digest
 from ..space.grid import ComplexArray, Grid, RealArray
 from .families.common import BEFORE
@@ -114,6 +115,7 @@ class OwnFunction(Stepper):
         self._end = self.backend.program(_closing_recipe()).run
         self._eq = Eq(self)
         self._usual_attributes = set(vars(self._eq))
+        self._first_random_state = _global_random_state()
         self._transforms = 0
         self.last_call = Call(0.0, 0.0, ALWAYS, True)
         self.history = CallHistory()
@@ -122,10 +124,10 @@ class OwnFunction(Stepper):
         history = self.history
         # The first call may only fill a cache, so the second has the last word on `keeps_state`.
         is_watched = self.is_relaxed and history.count < 2
-        state = self.hidden_state() if is_watched else ""
+        state_before_call = self.hidden_state() if is_watched else None
         self.make_call(Call(t, size, piece, is_first))
-        if is_watched:
-            history.keeps_state = self.hidden_state() != state
+        if state_before_call:
+            history.keeps_state = not self.hidden_state().agrees_with(state_before_call)
         if history.count == 0:
             history.first_size = size
             history.first_result = self.last_result()
@@ -160,11 +162,14 @@ class OwnFunction(Stepper):
         """Return a digest of the state that the last call returned."""
         return digest(self.backend.read_values(GIVEN))
 
-    def hidden_state(self) -> str:
-        """Return a digest of all that the function can remember, also by storing it on `eq`."""
+    def hidden_state(self) -> HiddenState:
+        """Return digests of all that the function can remember, also by storing it on `eq`."""
         added_names = sorted(vars(self._eq).keys() - self._usual_attributes)
         added = {name: getattr(self._eq, name) for name in added_names}
-        return fingerprint([self.scheme.function, added], without_caches=True)
+        has_drawn = _global_random_state() != self._first_random_state
+        # Unseeded generators differ between processes, so they only count once they were used.
+        random_state = _global_random_state() if has_drawn else None
+        return hidden_state([self.scheme.function, added, random_state])
 
     def state_before(self) -> ComplexArray | None:
         """Return `eq.before`, and note it if this step differs from the one that led here."""
@@ -234,6 +239,12 @@ def _recipe(form: Form, name: str) -> Recipe:
 def _closing_recipe() -> Recipe:
     close_step(recipe := Recipe(), recipe.to_spectrum(GIVEN) - STATE)
     return recipe
+
+
+def _global_random_state() -> tuple[Any, ...]:
+    """Return the state of the generators behind `random.random` and `numpy.random.rand`."""
+    _, words, *rest = np.random.get_state()
+    return hash(random.getstate()[1]), np.asarray(words).tobytes(), *rest
 
 
 def _frozen(values: Any) -> Any:

@@ -15,6 +15,7 @@ from typing import Any
 
 from ..backends import backend_for
 from ..equation.equation import Piece
+from ..fingerprint import HiddenState
 from .loop import Integration
 from .own_function import Call, CallHistory, OwnFunction
 
@@ -52,7 +53,8 @@ def obstacle(run: Integration, facts: Record, arrays: dict[str, Any]) -> str:
         stepper = _new_stepper(run)
         stepper.make_call(_last_call(facts, arrays))
         same_result = stepper.last_result() == facts["last result"]
-        return same_result and stepper.hidden_state() == facts["hidden state"]
+        state_at_checkpoint = HiddenState(*facts["hidden state"])
+        return same_result and stepper.hidden_state().agrees_with(state_at_checkpoint)
 
     def repeats_first_step() -> bool:
         t_start = run.settings.t_start
@@ -61,7 +63,7 @@ def obstacle(run: Integration, facts: Record, arrays: dict[str, Any]) -> str:
         return stepper.last_result() == history.first_result
 
     if not _holds_in_a_copy(repeats_first_step):
-        return "does not reproduce its first step, so it reads data that have changed"
+        return "does not reproduce its first step: it is random, or reads data that have changed"
     if not _holds_in_a_copy(repeats_last_step):
         return "keeps state between its steps, which no checkpoint holds"
     return ""
