@@ -56,6 +56,11 @@ TABLE = {
     "and spread": at_the_edge("exp(-x^2/2)", 3, 256, lam=1),
     "and have long tails": at_the_edge("sech(x)", 4, 256, lam=0, nonlinearity="-2*rho"),
     "and lie at one side": at_the_edge("exp(-(x - 14)^2/2)", 16, 256),
+    "on a coarser grid": at_the_edge("exp(-x^2/4)", 5.2, 48, lam=1, t_end=0.5),
+    "a packet in faint noise": at_the_edge(
+        "exp(-x^2/2 + 2*i*x) + 0.003*cos(pi*x*0.7)*sin(pi*x*0.3)", 10, 256, t_end=2.5, tol=1e-5
+    ),
+    "or on a faint background": at_the_edge("exp(-x^2) + 0.002", 10, 256, lam=1, t_end=2),
     "a packet that runs out": at_the_edge("exp(-x^2/2 + 2*i*x)", 10, 128, t_end=2),
     "a large eps": with_large_eps(
         {"u0": "exp(-x^2)", "box": 100, "N": 1024, "eps": 0.1, "t_end": 10}
@@ -97,6 +102,17 @@ TABLE = {
         "sampling: projected",
         {"sampling": "projected"},
         {"sampling": "projected", "N": 1536},
+    ),
+    "and across the edge of a ring": Row(
+        {"u0": "1", "box": np.pi, "N": 128, "t_end": 0.5, "potential": "x"},
+        {"rough_potential"},
+        "across the periodic edge",
+        {"sampling": "projected"},
+        {"sampling": "projected", "N": 512},
+    ),
+    "a long step where V changes the energy": with_long_steps(
+        IN_A_TRAP | {"potential": "x^2/8*(1 + 0.1*sin(t))", "scheme": "rrk23", "tau": 0.1},
+        "unstable",
     ),
     "a dark soliton in a periodic box": Row(
         {"u0": "tanh(x)", "box": 16, "N": 512, "lam": 1},
@@ -151,6 +167,9 @@ QUIET = {
     "noise on a background": {"u0": "3 + noise(5, 1)", "box": 3, "N": 64},
     "a packet at a wall": {"u0": "exp(-(x - 8)^2/2)", "box": 8, "N": 128, "boundary": "neumann"},
     "a Gausson in a small box": {"u0": "exp(-x^2/2)", "box": 5, "N": 64},
+    "a Gausson in faint noise": {"u0": "exp(-x^2/2) + 5e-4*noise(3, 1)", "box": 10, "N": 512},
+    "an absorbing layer": {"u0": "exp(-x^2 + 3*i*x)", "box": 12, "N": 256, "lam": 0, "t_end": 4}
+    | {"potential": "-5*i*max(abs(x) - 8, 0)^2"},
     "a small eps": {"u0": "exp(-x^2)", "box": 16, "N": 256, "eps": 1e-3},
     "an eps that the state never meets": {"u0": "1 + cos(pi*x/8)/3", "box": 8, "N": 64, "eps": 0.1},
     "a stable step": UNSTABLE | {"tau": 0.01},
@@ -166,6 +185,12 @@ def test_a_sound_problem_gets_no_warning(name):
 def test_the_edge_is_watched_along_each_periodic_axis():
     grid = Grid([(-10, 10), (-5, 5)], (128, 128), ["neumann", "periodic"])
     assert "edge" in solve("y*exp(-r^2)", grid, lam=0, t_end=0.6, tol=1e-5).warnings
+    annulus = solve("exp(-(r - 3)^2)", Grid([(-5.5, 5.5)] * 2, 64), lam=1, t_end=0.5, tol=1e-4)
+    assert list(annulus.warnings) == ["edge"]
+    assert (
+        "edge"
+        in solve("exp(-r^2/2)", Grid([(-3.6, 3.6)] * 3, 32), lam=1, t_end=1, tol=1e-3).warnings
+    )
     ring = "exp(-x^2/2)*(2 + cos(pi*y/5))"
     assert solve(ring, grid, lam=-1, t_end=0.6, tol=1e-5).warnings == {}
 
@@ -222,7 +247,7 @@ def test_the_drift_of_an_energy_that_alternates_has_the_right_size():
         ("(1 - x^2)*exp(-x^2/2)", 1, True),
         ("(x + i*y)*exp(-r^2)", 2, True),
         ("(x - 0.4 + i*y)^2*exp(-r^2)", 2, True),
-        ("exp(-(x - 1)^2 + i*x)", 1, False),
+        ("exp(-(x - 1)^2 + 4*i*x)", 1, False),
         ("exp(-r^2)*(2 + sin(x))", 2, False),
     ],
 )

@@ -156,13 +156,19 @@ def test_integrals_of_complex_values(boundary):
     observables = {
         "center": "integral(conj(u)*x*u)",
         "in_python": lambda u, grid, t: grid.integrate(u.conj() * grid.x * u),
+        "by_numpy": lambda u, grid, t: np.sum(u.conj() * grid.weights * grid.x * u),
         "turned": "im(integral(conj(u0)*u))",
     }
     times = np.linspace(0, 1, 11)
     options = {"lam": -1, "t_end": 1, "tau": 0.01, "save_at": times, "observables": observables}
     solution = solve("exp(-x^2/2 + i/3)", grid, **options)
     assert solution.warnings == {}
-    for name, values in {"center": 0, "in_python": 0, "turned": -root * np.sin(times)}.items():
+    for name, values in {
+        "center": 0,
+        "in_python": 0,
+        "by_numpy": 0,
+        "turned": -root * np.sin(times),
+    }.items():
         np.testing.assert_allclose(solution.own_observables[name], values, atol=1e-10)
 
 

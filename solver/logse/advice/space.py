@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..observe import edges, signs
 from ..observe.recorder import Recorder
+from ..space.grid import ComplexArray, Grid
 from ..stepping.loop import Integration
 from .common import Advice
 
@@ -35,7 +36,7 @@ def on_the_seam(run: Integration) -> Advice:
 
 def on_box_and_grid(run: Integration, recorder: Recorder, ripples: Ripples) -> Advice:
     """Warn of a rough V, a small box and a coarse grid, unless one of them explains another."""
-    seen, grid, potential = run.diagnostics, run.equation.grid, run.equation.potential
+    seen, grid = run.diagnostics, run.equation.grid
     tail = seen.spectral_tail
     is_coarse = tail > signs.TAIL_LIMIT
     first_tail = signs.spectral_tail(run.u0, grid) if is_coarse and run.u0.any() else 0.0
@@ -43,7 +44,7 @@ def on_box_and_grid(run: Integration, recorder: Recorder, ripples: Ripples) -> A
         is_coarse = False
 
     is_cut_off = is_coarse and edges.axis_with_seam(grid, run.u0) is not None
-    jump = potential.jump(signs.jump_in) if potential and tail > ROUGH_TAIL else ""
+    jump = _jump_of_potential(run) if tail > ROUGH_TAIL else ""
     if jump:
         yield (
             "rough_potential",
@@ -70,6 +71,21 @@ def on_box_and_grid(run: Integration, recorder: Recorder, ripples: Ripples) -> A
     is_from_the_jump = jump and first_tail <= signs.TAIL_LIMIT
     if is_coarse and not is_from_the_edge and not is_from_the_jump:
         yield "resolution", signs.unresolved(tail) + _on_rough_data(run)
+
+
+def _jump_of_potential(run: Integration) -> str:
+    """Return where V jumps, if it does. The periodic edge counts if the state fills the ring."""
+
+    def jump_at_edge(values: ComplexArray, grid: Grid) -> str:
+        axis = edges.axis_with_jump(grid, values, skipped=run.monitor.watched_axes)
+        if axis is None:
+            return ""
+        return f"{grid.axis_names[axis]} = {grid.box[axis][0]:.3g}, across the periodic edge"
+
+    potential = run.equation.potential
+    if not potential:
+        return ""
+    return potential.jump(signs.jump_in) or potential.jump(jump_at_edge)
 
 
 def _edge_message(run: Integration) -> str:

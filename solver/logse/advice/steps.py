@@ -23,7 +23,8 @@ def short_waves(run: Integration, recorder: Recorder) -> tuple[float, dict[str, 
     if seen.energy_drift is None or settings.conserve == "mass+energy":
         # The energy tells nothing here. If it drifts, the warning `unrelaxed` blames the step.
         if is_coarse and drift <= DRIFT_LIMIT and causes.is_linearly_unstable(run):
-            return seen.spectral_tail, {"unstable": _unstable_message(run)}
+            norm = max(seen.spectral_tail, seen.edge_norm or 0.0)
+            return norm, {"unstable": _unstable_message(run)}
         return 0.0, {}
 
     energy = recorder.series["energy"]
@@ -44,9 +45,8 @@ def short_waves(run: Integration, recorder: Recorder) -> tuple[float, dict[str, 
 
 def _unstable_message(run: Integration) -> str:
     return (
-        f"the step is unstable: with tau = {run.settings.tau:g}, {run.settings.scheme} amplifies "
-        "short waves that the solution does not have. Use a smaller tau. More grid points or a "
-        "larger box will not help."
+        f"the step is unstable: {run.settings.scheme} amplifies short waves that the solution does "
+        "not have. Use a smaller tau. More grid points or a larger box will not help."
     )
 
 

@@ -138,8 +138,9 @@ def _finite_at_centres(formula: Expr, grid: Grid, span: Span) -> Expr:
     size = _largest(check)
     if not np.all(np.abs(limit - check) <= LARGEST_MISMATCH * size):
         raise ValueError(
-            "its Laplacian has no finite value at a grid point, as at the tip of a cone. Use a "
-            "formula that is smooth there, and write it without theta"
+            "its Laplacian has no finite value at a grid point, as at the tip of a cone such as "
+            "exp(-r). Use a formula that is smooth there; for a vortex, write x + i*y and not "
+            "r*exp(i*theta)"
         )
     has_moving_root = any(T in nodes(root) for root in _roots(formula))
     if np.all(np.abs(plain - limit) <= 1e-7 * size) and not has_moving_root:

@@ -14,9 +14,6 @@ from ..equation.equation import ENERGY_PARTS, STATE, SYMBOL, Equation, Form
 from ..space.grid import ComplexArray
 from . import edges
 
-# The share of the norm in the rim of the box. It is about the distance from the solution on the
-# whole line, within a factor of 4 on packets, nodes and collisions.
-EDGE_LIMIT = 4e-4
 RIM = field("rim", SPACE, is_complex=False)
 
 
@@ -62,9 +59,13 @@ class Monitor:
     ) -> None:
         self._backend, self._equation = backend, equation
         shapes = [u0, equation.source.strongest] if equation.source else [u0]
-        self.watched_axes = edges.watched_axes(backend.grid, [v for v in shapes if v.any()])
+        limits = edges.edge_limits(backend.grid, [values for values in shapes if values.any()])
+        self.watched_axes = list(limits)
+        self._edge_limit = max(limits.values(), default=math.inf)
         if self.watched_axes:
-            backend.write(RIM, edges.rim(backend.grid, self.watched_axes), padding=0)
+            is_absorbing = bool(equation.potential and equation.potential.largest_loss)
+            rim = edges.rim(backend.grid, self.watched_axes, is_absorbing=is_absorbing)
+            backend.write(RIM, rim, padding=0)
         self._mass_in_rim = backend.cell("mass in rim")
         recipe = _measure_recipe(equation.form, bool(self.watched_axes))
         self._run, self._set_time = backend.program(recipe).run, equation.clock(backend, recipe)
@@ -106,7 +107,7 @@ class Monitor:
             seen.edge_amplitude = max(seen.edge_amplitude, edge)
         edge_norm = math.sqrt(self._mass_in_rim[0] / self._mean_density / self._backend.grid.volume)
         seen.edge_norm = max(seen.edge_norm or 0.0, edge_norm)
-        if edge_norm > EDGE_LIMIT and seen.edge_time is None:
+        if edge_norm > self._edge_limit and seen.edge_time is None:
             seen.edge_time = t
         return now
 

@@ -1,5 +1,6 @@
 """Observables of a user's own: formulas in the state, or functions of (u, grid, t)."""
 
+import functools
 import math
 import numbers
 import re
@@ -12,7 +13,7 @@ from .. import own_code
 from ..backends.expression import SPACE, Expr, apply, evaluate, field
 from ..equation.functions import FUNCTIONS
 from ..equation.sampling import fields_on, parse_in_space
-from ..space.grid import ComplexArray, Grid, RealArray
+from ..space.grid import ROUNDING, ComplexArray, Grid, RealArray
 from . import observables
 
 U, U0 = field("u", SPACE), field("u0", SPACE)
@@ -100,13 +101,23 @@ def measure_for(name: str, rule: Any, grid: Grid, u0: ComplexArray) -> Measure:
     else:
         raise ValueError(f"the observable {name} must be a formula or a function, not {rule!r}")
 
-    def measure(u: ComplexArray, t: float) -> float:
+    def value_of(u: ComplexArray, t: float) -> complex:
         if callable(rule):
             (u := u.view()).flags.writeable = False
             with own_code.Blamed(f"the observable {name}"):
                 value = rule(u, grid, t)
             return _one_number(name, value)
         return _one_number(name, evaluate(formula, known | {U.detail: u, "t": t}))
+
+    def measure(u: ComplexArray, t: float) -> float:
+        value = value_of(u, t)
+        if not abs(value.imag) > ROUNDING * abs(value):
+            return value.real
+        # A value that vanishes by symmetry is all rounding. A lopsided state shows its true scale.
+        tilt = functools.reduce(np.multiply.outer, [np.linspace(0.5, 1.5, n) for n in grid.shape])
+        if abs(value.imag) > ROUNDING * abs(value_of(tilt * u, t)):
+            raise own_code.OwnCodeError(f"the observable {name} is complex. Take its abs, re or im")
+        return value.real
 
     return measure
 
@@ -128,13 +139,11 @@ def _parse(name: str, text: str, grid: Grid) -> Expr:
     return parse_in_space(f"the observable {name}", text, grid.axis_names, names, functions)
 
 
-def _one_number(name: str, value: Any) -> float:
+def _one_number(name: str, value: Any) -> complex:
     value = value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
     if not isinstance(value, numbers.Complex):
         raise own_code.OwnCodeError(
             f"the observable {name} must be one number, not {type(value).__name__}. Take "
             "integral(…) or maximum(…) of a field"
         )
-    if abs(complex(value).imag) > 1e-13 * abs(complex(value)):
-        raise own_code.OwnCodeError(f"the observable {name} is complex. Take its abs, re or im")
-    return complex(value).real
+    return complex(value)

@@ -75,7 +75,9 @@ def has_node(values: NDArray[Any]) -> bool:
     for axis in range(values.ndim):
         lines = values.swapaxes(0, axis)
         # Two spacings apart, since the zero itself may lie on a point.
-        if ((lines[:-2].conj() * lines[2:]).real < -least).any():
+        product = lines[:-2].conj() * lines[2:]
+        has_dip = np.abs(lines[1:-1]) ** 2 < 0.9 * np.abs(product)  # which a fast wave has not
+        if (has_dip & (product.real < -least)).any():
             return True
     return False
 
