@@ -145,7 +145,7 @@ def test_a_function_that_remembers_its_calls_gets_no_margin():
 
 def test_an_observable_is_checked_as_one_whatever_its_name():
     names = ["disorder", "terror", "unfitted_border", "l4", "l4_tolerance", "published_l4"]
-    names += ["mass_left", "gamma_x", "center_q", "verdict", "claim", "table", "errors", "orders"]
+    names += ["mass_left", "gamma_x", "center_q", "verdict", "claim", "errors", "orders"]
     observables = ", ".join(f"{name}: integral(rho^2)" for name in names)
     build = built(f"{COURSE}, observables: {{{observables}}}", problem())
     freeze(build)

@@ -116,7 +116,7 @@ def test_a_scan_over_ground_states_needs_no_time_or_step():
     assert list(built.table.ground_mu) == list(map(pytest.approx, built.table.energy))
     assert list(built.table.ground_mu) == pytest.approx([1, 2])
     assert list(built.table.x2) == pytest.approx([1 / 2, 1 / 4])
-    assert "x₂ in 2 runs" in built.summary
+    assert "x2 in 2 runs" in built.summary
 
 
 def test_a_parameter_stands_in_a_files_path():

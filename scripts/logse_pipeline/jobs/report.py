@@ -11,9 +11,9 @@ from logse.provenance import library_versions, solver_hash
 
 from ..analysis.tables import read_csv
 from ..experiment.study import Study
-from ..present import bibliography, figure_summary, findings, mathematics, tabular, verbatim, words
+from ..present import bibliography, findings, mathematics, tabular, verbatim, words
 from ..present.typesetting import caption, missing_letters, set_pdf
-from ..workflow import paths
+from ..workflow import figure_summary, paths
 
 MOST_ROWS = 120
 TEXT_WIDTH, TALLEST = 6.5, 8.6  # inches

@@ -71,8 +71,6 @@ def _with_frozen(
         mismatch = f"{path} is gone, or has lost values. Restore it"
         return Comparison(len(table), mismatches=[mismatch])
 
-    # An observable may share its name with a column that other tables hold as text.
-    table = table.astype({column: float for column in columns if column in table})
     result = with_baseline(table, stored, columns, keys, configured)
     naming_keys = telling_keys(stored, keys)
     for _, row in pair_rows(table, stored, keys).removed.iterrows():

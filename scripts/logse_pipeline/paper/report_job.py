@@ -9,10 +9,11 @@ from logse.provenance import library_versions, solver_hash
 
 from ..analysis.tables import Table, read_csv
 from ..experiment.study import Study
-from ..present import bibliography, figure_summary, verbatim, words
+from ..present import bibliography, verbatim, words
 from ..present.tabular import study_table
 from ..present.typesetting import caption, set_pdf
 from ..verification import tolerances
+from ..workflow import figure_summary
 from ..workflow.paths import VERIFICATION, Figure, table_path
 from . import outputs
 

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from logse.draw import notes, style
 
-from . import figure_summary, fonts
+from ..workflow import figure_summary
+from . import fonts
 from .plots import labels, layout
 
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ERROR_MARK
-from ..present import figure_summary
-from . import paths
+from . import figure_summary, paths
 from .plan import Plan
 
 

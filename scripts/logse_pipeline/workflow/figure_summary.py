@@ -6,7 +6,7 @@ from pathlib import Path
 
 from logse.io.atomic import write_text
 
-from ..workflow.paths import figure_summary_path
+from .paths import figure_summary_path
 
 EXPLANATION = "caption: "  # each of these starts a line of the file
 OMISSION = "note: "
