@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import advice, checks, own_code
+from . import advice, checks, own_code, released_paths
 from .backends import backend_for
 from .checkpoint import Checkpoint
 from .equation.assembly import assemble
@@ -311,7 +311,7 @@ def _finish(
         step_sizes=np.array(run.step_sizes),
         parameters=_parameters(run) | extra,
         diagnostics=run.diagnostics,
-        warnings=found,
+        warnings=released_paths.with_known_keys(found),
         recorded=series,
         own_observables=values,
     )

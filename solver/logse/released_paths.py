@@ -24,6 +24,22 @@ MOVED = {
 # Still in place, and imported by those folders too: api.DEFAULT_EPS, checks.suggestion,
 # provenance.library_versions and solver_hash, solution.save_failure.
 
+# The report of such a folder fails on a warning's key that it does not know. For each newer key,
+# this is the one under which that release reported the symptom.
+OLD_WARNING_KEYS = {"eps": "edge", "unstable": "energy", "not_periodic": "resolution"}
+_modules_in_use: set[str] = set()
+
+
+def with_known_keys(warnings: dict[str, str]) -> dict[str, str]:
+    """Return the warnings under the old keys if such a folder is the caller, and else unchanged."""
+    if not _modules_in_use:
+        return warnings
+    renamed: dict[str, str] = {}
+    for key, message in warnings.items():
+        old_key = OLD_WARNING_KEYS.get(key, key)
+        renamed[old_key] = f"{renamed.get(old_key, '')} {message}".strip()
+    return renamed
+
 
 def install() -> None:
     for old in MOVED:
@@ -35,5 +51,6 @@ def install() -> None:
 def _find(old: str, name: str) -> object:
     for home in () if name.startswith("_") else MOVED[old]:
         if hasattr(module := importlib.import_module(f"logse.{home}"), name):
+            _modules_in_use.add(old)
             return getattr(module, name)
     raise AttributeError(f"module 'logse.{old}' has no attribute {name!r}")

@@ -35,6 +35,9 @@ def assert_same_table(old, new):
     assert list(new.columns[: len(old.columns)]) == list(old.columns)
     # window_mass was a sum over the points, with an error of first order.
     kept = old.columns.drop(["solver_hash", "warnings", "window_mass"], errors="ignore")
+    if "sifd" in set(old.get("scheme", [])):  # its energy alternates, and only even steps were seen
+        assert (new.energy_drift >= old.energy_drift * (1 - 1e-4)).all()
+        kept = kept.drop("energy_drift")
     pd.testing.assert_frame_equal(new[kept], old[kept], rtol=1e-4, atol=1e-12)
     for before, now in zip(old.get("warnings", []), new.get("warnings", []), strict=True):
         if pd.notna(before):

@@ -239,6 +239,13 @@ def test_the_drift_of_an_energy_that_alternates_has_the_right_size():
     assert true_drift / 2 < run(**options).diagnostics.energy_drift <= true_drift * 1.001
 
 
+def test_the_drift_of_the_leapfrog_includes_its_odd_steps():
+    options = {"u0": "exp(-x^2/2)", "box": 8, "N": 256, "boundary": "dirichlet", "t_end": 0.5}
+    options |= {"scheme": "sifd", "tau": 1 / 32}
+    true_drift = run(**options, save_at=np.arange(16) / 32).diagnostics.energy_drift
+    assert run(**options).diagnostics.energy_drift == pytest.approx(true_drift, rel=0.2)
+
+
 @pytest.mark.parametrize(
     ("guess", "ndim", "has_node"),
     [
