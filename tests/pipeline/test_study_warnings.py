@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import logse
-from in_process import Built, build
+from in_process import Built, build, pdf_text
 from logse_pipeline.config.layers import read_layers
 from logse_pipeline.config.load import load_config
 from workspace import ROOT
@@ -42,6 +42,9 @@ def test_an_unstable_row_gets_one_warning_and_stays_out_of_the_fit():
     assert built.table.order[1] > 10
     assert re.findall(r"warning \((\w+)", built.summary) == ["unstable"]
     assert "left out of the fitted order" in built.summary
+    built.draw()
+    assert "unstable step" in pdf_text("figure.pdf")
+    assert "§ the step is unstable; not fitted" in built.report_text()
 
 
 def test_a_reference_that_is_too_poor_in_one_norm_is_marked_for_that_norm():

@@ -12,6 +12,7 @@ SPECIAL |= {character: f"${character}$" for character in "<>|"}
 SPECIAL |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 SPECIAL |= {"…": r"\ldots{}", "–": "--", "—": "---", "’": "'", "‘": "`", '"': "''", "`": "{}`"}
 SPECIAL |= {"“": "``", "”": "''", "−": "$-$", "†": r"$\,\dagger$", "‡": r"$\,\ddagger$"}
+SPECIAL |= {"§": r"\,\S{}"}
 _LETTERS = "ß ss æ ae Æ AE œ oe Œ OE ø o Ø O ł l Ł L ı i"
 SPECIAL |= {letter: f"\\{name}{{}}" for letter, name in re.findall(r"(\S) (\w+)", _LETTERS)}
 _SYMBOLS = "ε varepsilon τ tau ι iota υ upsilon Υ Upsilon ϑ vartheta ϕ phi ς varsigma µ mu ħ hbar "

@@ -21,7 +21,7 @@
   }
   show regex("[α-ωϵΓΔΘΛΞΠΣΦΨΩ]|\b[hkNtuxyvEMSV]\b"): it => $#symbol(it.text)$
   show regex("\b\d+(x\d+)+\b"): it => it.text.replace("x", "\u{2009}×\u{2009}")
-  show regex("[†‡]"): it => [#h(0.25em)#symbol(it.text)]  // raised, it would read as a digit of the exponent
+  show regex("[†‡§]"): it => [#h(0.25em)#symbol(it.text)]  // raised, it would read as a digit of the exponent
   show regex("[₀-₉]"): it => sub(str(it.text.to-unicode() - 0x2080))
   let signed = words.replace(regex("(^|[ \[({])-(\d)"), found => found.captures.join("−"))
   let signed = signed.replace("-π", "−π").replace(regex("\b2\^(-?\d+)"), found => "2^{" + found.captures.first().replace("-", "−") + "}")

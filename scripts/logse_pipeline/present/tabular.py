@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..analysis import orders
 from ..analysis.kinds import kind_module
-from ..analysis.tables import Row, Table, final_rows, group_numbers, split
+from ..analysis.tables import Row, Table, final_rows, group_numbers, has_warning, split
 from ..experiment.published import PREFIX
 from ..experiment.study import KINDS, NORMS, Study
 from ..verification import printed
@@ -17,7 +17,11 @@ from .words import as_printed, heading, in_words, is_missing, row_labels, series
 
 DISAGREES = "≠ "
 SMALL = ("error", "_drift", "_dev")  # endings of the columns that are written with an exponent
-MARKS = {"†": "at the rounding floor", "‡": "beyond what the reference resolves"}
+MARKS = {
+    "†": "at the rounding floor",
+    "‡": "beyond what the reference resolves",
+    "§": "the step is unstable",
+}
 
 
 @dataclass(frozen=True)
@@ -150,6 +154,7 @@ def cells(table: Table, column: str, digits: int = 0) -> Table:
         return in_words(table, column)
     found = table.apply(_cell, axis=1, args=(column, digits)).rename(column)
     if column in NORMS:
+        found = found.mask(has_warning(table, "unstable"), found + "§")
         return found.mask(orders.is_unresolved(table, NORMS[column]), found + "‡")
     return found
 

@@ -34,6 +34,7 @@ def _ring(label: str, marker: str, size: float) -> dict[str, Any]:
 
 
 FLOOR = _ring("at the rounding floor", "o", 10)
+UNSTABLE = _ring("unstable step", "D", 9)
 UNRESOLVED = _ring("not resolved by the reference", "x", 9)
 
 
@@ -79,10 +80,12 @@ def draw_errors(axes: Axes, table: Table, x: str, y: str, prefix: str = "") -> N
 
 
 def mark_doubts(axes: Axes, table: Table, x: str, y: str, prefix: str) -> None:
-    marks: Any = (
+    marks = [
         (table[f"{prefix}at_floor"] == 1, FLOOR),
         (orders.is_unresolved(table, prefix), UNRESOLVED),
-    )
+    ]
+    if "warnings" in table:
+        marks.append((has_warning(table, "unstable"), UNSTABLE))
     for rows, look in marks:
         if rows.any():
             axes.plot(table.loc[rows, x], table.loc[rows, y], **look)
@@ -114,6 +117,9 @@ def finish(figure: Figure, table: Table, slopes: Sequence[guides.Guide] = ()) ->
         figure_notes.omissions.insert(0, f"Missing after a breakdown: {failed} of {total} runs.")
     if has_warning(table, "reference_failed").any():
         figure_notes.omissions.append("Errors are missing where the reference broke down.")
+    unstable = table.loc[has_warning(table, "unstable"), "run"].nunique()
+    if unstable:
+        figure_notes.explanations.append(f"The step is unstable in {unstable} of the runs.")
     if schemes.CORRECTION in table:
         figure_notes.explanations += schemes.explanations(table)
     layout.thin_ticks(figure)

@@ -17,7 +17,7 @@ POINTS_PER_MM = 72 / 25.4
 SMALLEST_PANEL = 10  # mm: with less, three tick labels of 8 pt do not fit along a side
 # The box of a text is a little larger than its letters, so boxes may overlap by this much.
 SLACK = 1.5  # points
-REMEDY = "Give a larger size, shorter labels, or fewer panels and curves, under figures."
+REMEDY = "Give a larger size, shorter labels or fewer panels in its entry of `figures`."
 
 
 def thin_ticks(figure: Figure) -> None:
@@ -44,7 +44,7 @@ def flaws(figure: Figure) -> list[str]:
     for axes in panels:
         width, height = np.divide(axes.bbox.size, pixels_per_point * POINTS_PER_MM)
         if min(width, height) < SMALLEST_PANEL:
-            return [f"A panel is only {width:.0f} mm wide and {height:.0f} mm high. {REMEDY}"]
+            return [f"A panel is only {int(width)} mm wide and {int(height)} mm high. {REMEDY}"]
     texts = _texts(figure)
     page = figure.bbox.padded(SLACK * pixels_per_point)
     for text in texts:
