@@ -10,6 +10,8 @@ CORES ?= 8
 PROBLEMS ?= 3000
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/python -m snakemake
+# The pinned versions have no wheels for Python 3.15 or newer.
+PINS = $(shell $(BIN)/python -c 'import sys; sys.version_info < (3, 15) and print("-c constraints.txt")')
 
 .PHONY: all small resume test replications properties lint bench baseline
 
@@ -57,7 +59,7 @@ baseline: .venv/has-test
 
 # The package with one of its sets of optional dependencies
 .venv/has-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINS) -e '.[$*]'
 	$(BIN)/python -m compileall -q solver scripts  # as pip does, but not for an editable install
 	touch $@
 
