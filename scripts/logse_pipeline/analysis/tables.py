@@ -33,7 +33,8 @@ FORMULA_START = re.compile(r"['\s]*[=+\-@]")
 def write_csv(path: str | os.PathLike[str], table: Table) -> None:
     """Write the table, with counts and flags as integers and no cell that looks like a formula."""
     whole = [name for name in table if _holds_whole_numbers(table[name])]
-    cells = table.replace([np.inf, -np.inf], np.nan).astype(dict.fromkeys(whole, "Int64"))
+    cells = table.infer_objects()  # or pandas 2 warns that `replace` changes a column's type
+    cells = cells.replace([np.inf, -np.inf], np.nan).astype(dict.fromkeys(whole, "Int64"))
     cells = _with_text_changed(cells, _as_spreadsheet_text)
     with atomic_write(path) as file:
         file.write(cells.to_csv(index=False, lineterminator="\n").encode())
