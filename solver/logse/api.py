@@ -153,7 +153,7 @@ def solve(
         run = Integration(machine, equation, settings, values)
         if not isinstance(metadata, RunRecord):
             _check_overwrites_nothing(extra, _parameters(run))
-        found = dict(advice.on_the_data(run, u0, values))
+        messages = dict(advice.on_the_data(run, u0, values))
         store = None if checkpoint is None else Checkpoint(checkpoint, run, values, not target)
         recorder = _recorder(grid, len(times), target, store, stack)
         finish = functools.partial(_finish, run, recorder, extra, measures)
@@ -164,10 +164,10 @@ def solve(
         try:
             run.run(recorder, _pauses(run, recorder, report, store, interval))
             log.info("the steps took %.3f s of processor time", time.process_time() - began)
-            found |= dict(advice.on_the_run(run, recorder, found))
-            solution = finish(found, target)
+            messages |= dict(advice.on_the_run(run, recorder, messages))
+            solution = finish(messages, target)
         except SolverError as error:
-            _keep_partial(error, run, recorder, finish, found, target)
+            _keep_partial(error, run, recorder, finish, messages, target)
             raise
         except OSError as error:
             # A user's function fails in the middle of a step, where nothing can be saved.
@@ -272,20 +272,20 @@ def _keep_partial(
     run: Integration,
     recorder: Recorder,
     finish: Callable[..., Solution],
-    found: dict[str, str],
+    messages: dict[str, str],
     target: Path | None,
 ) -> None:
-    if causes := [found[key] for key in ("jump", "pulse") if key in found]:
+    if causes := [messages[key] for key in ("jump", "pulse") if key in messages]:
         error.args = (f"{error} The cause may be that {causes[0]}",)
     if recorder.count < 2:
         return
-    found = {"breakdown": f"this is only the start of a run. {error}"} | found
+    messages = {"breakdown": f"this is only the start of a run. {error}"} | messages
     if target and recorder.file:
         target = partial_path(target)
         recorder.file.cut_short(target)
         error.args = (f"{error} The outputs so far are in {target}.",)
     del run.gamma[recorder.steps :], run.step_sizes[recorder.steps :]
-    error.partial = finish(found, target)
+    error.partial = finish(messages, target)
 
 
 def _finish(
@@ -293,14 +293,14 @@ def _finish(
     recorder: Recorder,
     extra: dict[str, Any],
     measures: dict[str, own.Measure],
-    found: dict[str, str],
+    messages: dict[str, str],
     target: Path | None,
 ) -> Solution:
     series = {name: np.array(values) for name, values in recorder.series.items()}
     times = run.settings.times[: recorder.count]
     values, faults = own.over_time(measures, map(recorder.state, range(len(times))), times)
     if faults:
-        found = found | {"observable": f"{faults[0]}\nIts value is left empty there."}
+        messages = messages | {"observable": f"{faults[0]}\nIts value is left empty there."}
     solution = Solution(
         grid=run.backend.grid,
         times=np.array(times),
@@ -311,7 +311,7 @@ def _finish(
         step_sizes=np.array(run.step_sizes),
         parameters=_parameters(run) | extra,
         diagnostics=run.diagnostics,
-        warnings=released_paths.with_known_keys(found),
+        warnings=released_paths.with_known_keys(messages),
         recorded=series,
         own_observables=values,
     )

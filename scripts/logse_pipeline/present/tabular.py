@@ -152,11 +152,11 @@ def _observable_cells(study: Study, table: Table, column: str) -> Table:
 def cells(table: Table, column: str, digits: int = 0) -> Table:
     if column in ("t", "steps", "ffts"):
         return in_words(table, column)
-    found = table.apply(_cell, axis=1, args=(column, digits)).rename(column)
+    cell_texts = table.apply(_cell, axis=1, args=(column, digits)).rename(column)
     if column in NORMS:
-        found = found.mask(has_warning(table, "unstable"), found + "§")
-        return found.mask(orders.is_unresolved(table, NORMS[column]), found + "‡")
-    return found
+        cell_texts = cell_texts.mask(has_warning(table, "unstable"), cell_texts + "§")
+        return cell_texts.mask(orders.is_unresolved(table, NORMS[column]), cell_texts + "‡")
+    return cell_texts
 
 
 def _printed_cells(study: Study, table: Table) -> dict[str, dict[int, str]]:

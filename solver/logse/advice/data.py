@@ -36,8 +36,17 @@ def on_the_data(run: Integration, u0: Given, values: ComplexArray) -> Advice:
         )
     if trouble := settings.potential_limit(equation):
         yield "potential", f"{trouble}. Use a smaller tau or box, such a scheme, or tol."
-    for course in equation.courses[::-1] if settings.tau else ():
-        if missed := sorted(set(course.jumps).intersection(run.timetable.missed)):
+    if settings.tau:
+        yield from _on_jumps_and_pulses(run)
+
+
+def _on_jumps_and_pulses(run: Integration) -> Advice:
+    """Warn if fixed steps cannot follow V or the source in time."""
+    settings = run.settings
+    # In reverse, since the last message under a key is the one that is kept, and V's should be.
+    for course in reversed(run.equation.courses):
+        missed = sorted(set(course.jumps).intersection(run.timetable.missed))
+        if missed:
             more = f" and {len(missed) - 1} later times" if len(missed) > 1 else ""
             yield (
                 "jump",
@@ -45,7 +54,8 @@ def on_the_data(run: Integration, u0: Given, values: ComplexArray) -> Advice:
                 f"{settings.tau:g}, which leaves an error of first order. Use tol, a tau that "
                 "meets each jump, or name the times in jumps to cut those steps short.",
             )
-        if (t := course.unresolved_by(settings.longest_fixed_step)) is not None:
+        t = course.unresolved_by(settings.longest_fixed_step)
+        if t is not None:
             yield (
                 "pulse",
                 f"near t = {t:.4g} the {course.name} changes faster than steps of tau = "

@@ -126,7 +126,7 @@ def own_words(
     chart: Figure, table: Table, keys: Sequence[str], quantities: Sequence[str]
 ) -> dict[Any, str]:
     """The config's labels, by column and by pair of column and value."""
-    found: dict[Any, str] = {}
+    words: dict[Any, str] = {}
     for name, text in chart.labels.items():
         column, _, value = (part.strip() for part in name.rpartition("="))
         places: list[Any] = [
@@ -142,5 +142,5 @@ def own_words(
                 name, list(dict.fromkeys([*values, *keys, *quantities, "x", "y"]))
             )
             raise ValueError(f"labels.{name} names no column, and no value of one. {hint}")
-        found |= dict.fromkeys(places, labels.self_contained(text))
-    return found
+        words |= dict.fromkeys(places, labels.self_contained(text))
+    return words
