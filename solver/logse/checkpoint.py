@@ -14,6 +14,7 @@ from .io import archive
 from .io.atomic import remove_leftovers
 from .observe.monitor import Diagnostics
 from .observe.recorder import Recorder
+from .observe.tails import TailRecord
 from .provenance import library_versions, solver_hash
 from .stepping import replay
 from .stepping.control import Pace
@@ -89,6 +90,8 @@ class Checkpoint:
             "snapshots": (recorder.file.count, recorder.file.checksum),
             "series": list(recorder.series),
         }
+        if run.tails:
+            metadata["tails"] = asdict(run.tails.record)
         arrays: Arrays = {}
         for field in run.stepper.memory:
             arrays[field.detail] = run.backend.read(field)
@@ -162,6 +165,8 @@ class Checkpoint:
         run.position = Position(**metadata["position"])
         run.control.pace = Pace(**metadata["pace"])
         run.diagnostics = Diagnostics(**metadata["diagnostics"])
+        if run.tails:
+            run.tails.record = TailRecord(**metadata["tails"])
         run.gamma = array("d", arrays["gamma"].tobytes())
         run.step_sizes = array("d", arrays["step_sizes"].tobytes())
         for field in run.stepper.memory:

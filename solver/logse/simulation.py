@@ -8,7 +8,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,7 @@ from .io.snapshots import SnapshotFile
 from .observe import user_observables
 from .observe.progress import show_progress
 from .observe.recorder import Recorder, StreamingRecorder
+from .observe.tails import TailWatch
 from .solution import Solution, members_except_snapshots, partial_path
 from .stepping.loop import Integration
 from .stepping.schemes import SCHEMES
@@ -84,7 +85,27 @@ class RunRecord(dict[str, Any]):
     """
 
 
-def simulate(task: Task, options: Options, warnings: Sequence[Advice] = ()) -> Solution:
+@dataclass
+class Trial:
+    """What is different for a run that is one of several behind an error estimate.
+
+    Such a run writes no run file. If it has checkpoints, it ends with one instead of deleting it.
+    So after an interruption it "resumes" at its end, with all the checks of a checkpoint.
+
+    Attributes:
+        tails: Watches the tails of the state.
+        folder: Where the snapshots go if there are no checkpoints. None keeps them in memory.
+        files: The run adds the files that it leaves behind, for the caller to delete.
+    """
+
+    tails: TailWatch
+    folder: Path | None
+    files: list[Path] = field(default_factory=list)
+
+
+def simulate(
+    task: Task, options: Options, warnings: Sequence[Advice] = (), trial: Trial | None = None
+) -> Solution:
     """Check the options, take the steps of one run, and return its solution.
 
     `warnings` are those from preparing the initial data. The solution holds them with the run's.
@@ -111,21 +132,25 @@ def simulate(task: Task, options: Options, warnings: Sequence[Advice] = ()) -> S
         max_steps=options.max_steps,
     )
     checkpoint_every = checks.positive("checkpoint_every", options.checkpoint_every)
-    output = _checked_output(options.output)
+    output = checked_output(options.output)
     metadata = _checked_metadata(options.metadata)
     backend = backend_for(options.backend, grid, checks.integer("threads", options.threads, 1))
 
     with contextlib.ExitStack() as resources:
         resources.callback(backend.close)
         integration = Integration(backend, task.equation, settings, u0)
+        if trial:
+            integration.tails = trial.tails
         if not isinstance(options.metadata, RunRecord):
             _check_overwrites_nothing(metadata, _parameters(integration))
         warnings = [*warnings, *advice.before_run(integration, task.initial_data, u0)]
         checkpoint = None
         if options.checkpoint is not None:
-            keeps_snapshots_in_memory = not output
-            checkpoint = Checkpoint(options.checkpoint, integration, u0, keeps_snapshots_in_memory)
-        recorder = _open_recorder(integration, output, checkpoint, resources)
+            destination = _destination_of_snapshots(output, trial)
+            checkpoint = Checkpoint(options.checkpoint, integration, u0, destination)
+        recorder = _open_recorder(integration, output, checkpoint, trial, resources)
+        if trial and checkpoint and recorder.file:
+            trial.files += [checkpoint.path, recorder.file.path]
         report_progress = _progress_function(options.progress, integration, resources)
 
         run = _Run(integration, recorder, metadata, measures, output, warnings)
@@ -135,7 +160,9 @@ def simulate(task: Task, options: Options, warnings: Sequence[Advice] = ()) -> S
             partial_path(output).unlink(missing_ok=True)
         if report_progress:
             report_progress(settings.t_end)
-        if checkpoint:
+        if checkpoint and trial:
+            checkpoint.save(recorder)
+        elif checkpoint:
             checkpoint.remove()
     return solution
 
@@ -183,10 +210,13 @@ class _Run:
         observables, faults = user_observables.over_time(self.measures, states, times)
         if faults:
             self.warnings.append(advice.failed_observable(faults[0]))
+        snapshots: Any = recorder.snapshots[: recorder.count]
+        if isinstance(recorder, StreamingRecorder) and recorder.file and not self.output:
+            snapshots = recorder.file.view()  # those of a trial, whose file is never finished
         solution = Solution(
             grid=self.integration.backend.grid,
             times=np.array(times),
-            snapshots=recorder.snapshots[: recorder.count],
+            snapshots=snapshots,
             mass=series.pop("mass"),
             energy=series.pop("energy"),
             gamma=np.array(self.integration.gamma),
@@ -270,10 +300,20 @@ def _take_steps(run: _Run, pauses: _Pauses, checkpoint: Checkpoint | None) -> So
         raise
 
 
+def _destination_of_snapshots(output: Path | None, trial: Trial | None) -> str:
+    """Return where the snapshots go. A checkpoint can only be resumed with the same destination."""
+    if trial:
+        return f"a trial with the open axes {trial.tails.open_axes}"
+    if output:
+        return "a run file"
+    return "memory"
+
+
 def _open_recorder(
     integration: Integration,
     output: Path | None,
     checkpoint: Checkpoint | None,
+    trial: Trial | None,
     resources: contextlib.ExitStack,
 ) -> Recorder:
     """Return the recorder of the outputs, which holds those of the checkpoint if there is one."""
@@ -285,11 +325,13 @@ def _open_recorder(
         file = SnapshotFile(output or checkpoint.path, shape, checkpoint.key)
     elif output:
         file = SnapshotFile(output, shape, None)
+    elif trial and trial.folder:
+        file = SnapshotFile(trial.folder / "logse-trial", shape, None)
     if file:
         resources.callback(_close_snapshot_file, file, checkpoint)
         file.check_room()
 
-    if output:
+    if output or (trial and file):
         recorder: Recorder = StreamingRecorder(grid, count, file)
     else:
         recorder = Recorder(grid, count, file)
@@ -318,7 +360,8 @@ def _progress_function(
     return resources.enter_context(progress_bar)
 
 
-def _checked_output(output: object) -> Path | None:
+def checked_output(output: object) -> Path | None:
+    """Return the argument `output` as a path."""
     if output is None:
         return None
     if not isinstance(output, str | os.PathLike) or os.path.isdir(output) or not Path(output).name:

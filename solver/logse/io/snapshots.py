@@ -28,7 +28,13 @@ from .atomic import (
     remove_leftovers,
     try_lock,
 )
-from .on_disk import BYTES_PER_VALUE, SNAPSHOTS_MEMBER, continue_checksum, read_snapshot
+from .on_disk import (
+    BYTES_PER_VALUE,
+    SNAPSHOTS_MEMBER,
+    LazySnapshots,
+    continue_checksum,
+    read_snapshot,
+)
 
 RESUMABLE_PATTERN = ".{}.*.part"  # a glob, with a slot for the name of the target
 MEMBER_ATTRIBUTES = 0o100644 << 16  # `unzip` then makes a regular file that all users can read.
@@ -49,6 +55,7 @@ class SnapshotFile:
 
     Attributes:
         target: The path that the finished file gets.
+        path: The path of the hidden file.
         count: The number of snapshots so far.
         checksum: The CRC-32 of the .npy header and of the snapshots so far.
     """
@@ -63,16 +70,16 @@ class SnapshotFile:
 
         target.parent.mkdir(parents=True, exist_ok=True)
         if key is None:
-            self._path, self._file = open_temporary(target)
+            self.path, self._file = open_temporary(target)
         else:
-            self._path = target.with_name(f".{target.name}.{key}.part")
-            self._file = _open_resumable(self._path, target)
+            self.path = target.with_name(f".{target.name}.{key}.part")
+            self._file = _open_resumable(self.path, target)
 
     def check_room(self) -> None:
         """Raise DiskTooSmallError unless all the snapshots will fit on the disk."""
         total_count = self._shape[0]
         needed = self._offset_of(total_count)
-        free = shutil.disk_usage(self._path.parent).free + self._path.stat().st_size
+        free = shutil.disk_usage(self.path.parent).free + self.path.stat().st_size
         if needed > free:
             raise DiskTooSmallError(
                 f"the {total_count} snapshots for {self.target} need {needed / 1e9:.3g} GB, but "
@@ -93,6 +100,11 @@ class SnapshotFile:
     def read(self, index: int) -> ComplexArray:
         """Return a snapshot that was written earlier."""
         return read_snapshot(self._file, self._offset_of(index), self._shape[1:])
+
+    def view(self) -> LazySnapshots:
+        """Return the snapshots so far. They stay readable after the file is closed or deleted."""
+        shape = (self.count, *self._shape[1:])
+        return LazySnapshots(self.path.open("rb"), self._offset_of(0), shape)
 
     def sync(self) -> None:
         """Wait until the snapshots so far are safely on the disk."""
@@ -132,7 +144,7 @@ class SnapshotFile:
                 for name, values in others.items():
                     with archive.open(_new_entry(f"{name}.npy"), "w", force_zip64=True) as member:
                         np.lib.format.write_array(member, values, allow_pickle=False)
-            publish(self._file, self._path, self.target)
+            publish(self._file, self.path, self.target)
         remove_leftovers(self.target.parent, glob.escape(self.target.name), RESUMABLE_PATTERN)
 
     def close(self, *, keep: bool) -> None:
@@ -140,7 +152,7 @@ class SnapshotFile:
         with contextlib.suppress(OSError):  # Closing tries a failed write again.
             self._file.close()
         if not (keep and self._is_resumable):
-            self._path.unlink(missing_ok=True)
+            self.path.unlink(missing_ok=True)
 
     def _offset_of(self, index: int) -> int:
         """Return the position in the file at which a snapshot begins."""

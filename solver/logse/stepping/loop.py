@@ -19,6 +19,7 @@ from ..equation.invariants import Invariant
 from ..errors import SolverError
 from ..observe.monitor import Diagnostics, Monitor
 from ..observe.recorder import Recorder
+from ..observe.tails import TailWatch
 from ..space.grid import ComplexArray
 from .conservation import (
     ENFORCED_INVARIANTS,
@@ -74,6 +75,7 @@ class Integration:
         control: Accepts or rejects the step, and proposes the size of the next.
         timetable: Knows where the steps must end.
         monitor: Measures the state, and updates `diagnostics`.
+        tails: Watches the tails of the state for an error estimate, or is None.
         gamma: The relaxation coefficient γ of each accepted step.
         step_sizes: The size h of each accepted step, which advanced the time by γh.
     """
@@ -94,6 +96,7 @@ class Integration:
         self.strategy = self._make_strategy()
         self.control = control_for(settings, self.stepper, self.monitor.frequency)
 
+        self.tails: TailWatch | None = None
         self.position = Position(settings.t_start)
         self.gamma = array("d")
         self.step_sizes = array("d")
@@ -150,6 +153,8 @@ class Integration:
                             self._inspect()
                         elif self.stepper.looks_back:
                             self._inspect_following_step()
+                        if self.tails and position.t >= self.tails.record.next_look:
+                            self.tails.look(position.t, self.backend.read(STATE))
                         if time.monotonic() >= next_pause:
                             next_pause = pause()
                 position.t = target
@@ -299,6 +304,8 @@ class Integration:
         measured = self.monitor.inspect(self.diagnostics, self.position.t)
         if not math.isfinite(sum(measured)):
             raise GiveUp(f"the state is no longer finite (energy {measured.energy})")
+        if self.tails:
+            self.tails.look_at_output(self.position.t, self.backend.read(STATE))
         steps = len(self.gamma)
         u = self.u0  # Before the first step, this spares it the rounding of two FFTs.
         if steps > 0:

@@ -139,7 +139,7 @@ def checked_settings(
 
     if scheme is None:
         scheme = default_scheme(tolerance, equation, u0)
-    method = _as_scheme(scheme)
+    method = as_scheme(scheme)
     key = _key_or_name(method)
     mode = conservation_mode(key, conserve, tol is not None, method, equation.broken_invariants)
     if fixed_step and method.needs_equal_steps:
@@ -230,7 +230,7 @@ def _check_step_count(name: str, longest_step: float, duration: float, max_steps
         )
 
 
-def _as_scheme(argument: object) -> Scheme:
+def as_scheme(argument: object) -> Scheme:
     """Return the scheme for any of the forms in which `solve` accepts one."""
     if isinstance(argument, Scheme):
         return argument
