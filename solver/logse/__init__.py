@@ -1,17 +1,19 @@
 """A spectral solver for the logarithmic Schrödinger equation and its relatives.
 
-Describe the equation, its box and its initial data with a `Problem`. Then call its `solve` with a
-number of grid points and a step size or tolerance:
+Describe the equation, its box and its initial data with a `Problem`. Then call its `solve` with the
+accuracy that you need, or with a number of grid points and a step size or tolerance:
 
     >>> problem = logse.Problem(box=(-16, 16), lam=-1, initial="exp(-x^2)", t_end=1)
-    >>> solution = problem.solve(N=256, tol=1e-6)
-    >>> solution.u.shape
+    >>> problem.solve(accuracy=1e-5).error.is_accurate
+    True
+    >>> problem.solve(N=256, tol=1e-6).u.shape
     (256,)
 
 Read on with `help` for any of these:
 
     Problem                 the equation, with the methods solve and ground_state
     Solution, GroundState   their results; `load` opens a saved Solution
+    ErrorBudget             the estimated error of a result, by its sources
     solve, ground_state     the same methods as functions, which take a Grid
     SCHEMES                 the time-stepping schemes, by key
     scheme_from_tableau     your own Runge-Kutta scheme
@@ -21,6 +23,7 @@ Read on with `help` for any of these:
 
 from . import exact, released_paths
 from .api import ground_state, solve
+from .budget import ErrorBudget
 from .errors import AccuracyWarning, SolverError
 from .ground import GroundState
 from .problem import Problem
@@ -37,6 +40,7 @@ __version__ = VERSION
 __all__ = [
     "SCHEMES",
     "AccuracyWarning",
+    "ErrorBudget",
     "Grid",
     "GroundState",
     "Problem",

@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import budget
+from .budget import ErrorBudget
 from .errors import SolverError
 from .io import archive
 from .io.on_disk import read_snapshots
@@ -56,6 +58,7 @@ class Solution:
         diagnostics: The drifts of the mass and the energy, other signs of error, and counts of the
             work. See `help(solution.diagnostics)`.
         warnings: The message of each `AccuracyWarning` of the run, by its key, such as "edge".
+        error: The `ErrorBudget`, if the run had `accuracy` or `estimate_error`, and otherwise None.
         solver_hash: A hash of the solver's code that made the result.
         versions: The versions of logse and of the libraries that made the result.
         recorded: The built-in observables that were computed during the run. Use `observables`,
@@ -92,6 +95,7 @@ class Solution:
     recorded: dict[str, RealArray] = field(default_factory=dict)
     own_observables: dict[str, RealArray] = field(default_factory=dict)
     warning_sizes: dict[str, float] = field(default_factory=dict)
+    error: ErrorBudget | None = None
 
     @functools.cached_property
     def u(self) -> ComplexArray:
@@ -186,7 +190,8 @@ class Solution:
 
         Returns:
             A dataset with the dimensions t, x, y, z (as far as the grid has them) and step. It
-            holds the state, the mass, the energy, the observables, `gamma` and `step_size`. The
+            holds the state, the mass, the energy, the observables, `gamma` and `step_size`. With an
+            error budget, it also holds `total_error` and its shares, such as `grid_error`. The
             parameters that are numbers or strings are its attributes.
 
         Raises:
@@ -215,6 +220,9 @@ class Solution:
         variables["energy"] = ("t", self.energy)
         for name, values in self.observables.items():
             variables[name] = ("t", values)
+        if self.error:
+            for source in ("total", *budget.SOURCES):
+                variables[f"{source}_error"] = ("t", getattr(self.error, source))
         variables["gamma"] = ("step", self.gamma)
         variables["step_size"] = ("step", self.step_sizes)
 
@@ -244,6 +252,9 @@ class Solution:
             "mass": _describe_change(self.mass, self.diagnostics.mass_drift),
             "energy": _describe_change(self.energy, self.diagnostics.energy_drift),
         }
+        if self.error:
+            source = budget.SOURCE_LABELS[self.error.largest_source]
+            summary["error"] = f"about {self.error.total.max():.1e}, largest share: {source}"
         for key, message in self.warnings.items():
             summary[f"warning: {key}"] = message
         rows = "".join(_html_row(heading, text) for heading, text in summary.items())
@@ -311,6 +322,9 @@ def members_except_snapshots(solution: Solution) -> archive.Arrays:
     if solution.grid.has_walls:
         arrays["boundary"] = np.array(solution.grid.boundary)
     arrays.update(solution.observables)
+    if solution.error:
+        meta["error"], error_arrays = budget.stored_form(solution.error)
+        arrays.update(error_arrays)
     return archive.members("run", meta, arrays)
 
 
@@ -340,6 +354,8 @@ def _from_members(
 
     attributes: dict[str, Any] = {name: arrays[name] for name in STORED_AS_ARRAYS}
     attributes.update({name: meta[name] for name in STORED_IN_META})
+    if "error" in meta:
+        attributes["error"] = budget.from_stored_form(meta["error"], arrays)
     built_in_names = observables.names(grid.axis_names)
     return Solution(
         grid=grid,

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import advice, checks
 from ..advice import ground as ground_advice
+from ..budget import ErrorBudget
 from ..coefficients.sampling import FieldInput, initial_values
 from ..equation.equation import Equation
 from ..equation.invariants import Invariant
@@ -16,6 +17,8 @@ from ..space.grid import ComplexArray, Grid
 from . import starts
 from .search import Attraction, Search, attraction_of
 from .sphere import Point, Sphere
+
+DEFAULT_TOL = 1e-10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +35,7 @@ class GroundState:
         converged: False if the search stopped short of the tolerance, or the state collapsed.
         warnings: the message of each warning, by its key.
         warning_sizes: the measured number behind a warning, by the same key.
+        error: the `ErrorBudget`, if `accuracy` or `estimate_error` was given, and otherwise None.
 
     Examples:
         >>> state = logse.Problem(box=(-10, 10), lam=-1).ground_state(N=64, mass=2)
@@ -50,6 +54,7 @@ class GroundState:
     converged: bool
     warnings: dict[str, str]
     warning_sizes: dict[str, float] = field(default_factory=dict)
+    error: ErrorBudget | None = None
 
     def __repr__(self) -> str:
         return (
@@ -63,7 +68,7 @@ def find_ground_state(
     *,
     mass: float,
     guess: FieldInput | None,
-    tol: float = 1e-10,
+    tol: float = DEFAULT_TOL,
     max_iterations: int = 2000,
 ) -> GroundState:
     """Minimize the equation's energy. `Problem.ground_state` explains the arguments."""
