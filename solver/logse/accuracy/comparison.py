@@ -1,0 +1,157 @@
+"""The error of one source, from two levels that differ in that source alone.
+
+Let the coarse level have the error e, and the fine one ρe. Their distance d is then at least
+(1 - ρ)e. So the coarse level's error is at most d/(1 - ρ), and the fine one's at most dρ/(1 - ρ).
+The distance is measured. The *reduction* ρ has to be estimated, and is chosen rather too large.
+
+The constants here are empirical. `make error-record` measures how well they do.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..space.grid import ComplexArray, Grid, RealArray
+from ..space.transfer import transfer
+from .level import Level, Subject
+from .resolution import Resolution
+
+# If an indicator falls by a factor f, the error is taken to fall by f to this power.
+TRUST_IN_INDICATOR = {"time": 0.85, "grid": 0.8, "box": 0.8, "eps": 0.8}
+# Fixed steps are taken to converge at most at this order, until their order has been measured. It
+# is the order to which zeros of u reduce most schemes.
+CAUTIOUS_ORDER = 1.5
+# An error is taken to fall at this fraction of the order that was measured for it.
+TRUST_IN_ORDER = 0.8
+# The slowest convergence that is allowed for. Initial data with a jump give the order 1/2.
+LOWEST_ORDER = 0.4
+# The fastest convergence that is believed. A smaller ρ would let one lucky indicator decide.
+SMALLEST_REDUCTION = 1e-3
+# Two states at this relative distance have little in common, so neither is known to be the better.
+SATURATED = 0.3
+# An indicator or a distance below this is rounding error, and shows no rate of convergence.
+ROUNDING = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What two levels reveal about one source. It does not keep their states.
+
+    Attributes:
+        source: The source in which they differ.
+        coarse: The resolution of the coarse level.
+        fine: That of the fine level.
+        distance: Their relative distance in L², at each output.
+        changes: For each observable, its largest change between the levels up to each output.
+        reduction: ρ, the estimated ratio of the fine level's error to that of the coarse one.
+        order: The order of convergence that this and the previous comparison show, or None.
+    """
+
+    source: str
+    coarse: Resolution
+    fine: Resolution
+    distance: RealArray
+    changes: dict[str, RealArray]
+    reduction: float
+    order: float | None
+
+    @property
+    def ratio(self) -> float:
+        """The factor by which the setting was refined."""
+        return refinement_ratio(self.source, self.coarse, self.fine)
+
+    @property
+    def is_saturated(self) -> bool:
+        """Whether the two levels have little in common at some output."""
+        return bool(self.distance.max() > SATURATED)
+
+    @property
+    def remainder_factor(self) -> RealArray:
+        """For each output, the fine level's error divided by the distance."""
+        factor = self.reduction / (1 - self.reduction)
+        return np.where(self.distance > SATURATED, 1.0, factor)
+
+
+def compare(
+    subject: Subject, source: str, coarse: Level, fine: Level, previous: Comparison | None = None
+) -> Comparison:
+    """Compare two levels. `previous` is the comparison before this one of the same source."""
+    distance = distances(subject, coarse, fine)
+    changes = {}
+    for name, values in coarse.observables.items():
+        # The change of a number may pass through 0 by chance, so its largest value so far is kept.
+        change = np.abs(values - fine.observables[name])
+        changes[name] = np.where(np.isnan(change), np.nan, np.fmax.accumulate(change))
+
+    ratio = refinement_ratio(source, coarse.resolution, fine.resolution)
+    order = None
+    if previous and min(previous.distance.max(), distance.max()) > ROUNDING:
+        order = math.log(previous.distance.max() / distance.max()) / math.log(previous.ratio)
+    reduction = _reduction(source, coarse, fine, ratio, order)
+    return Comparison(
+        source, coarse.resolution, fine.resolution, distance, changes, reduction, order
+    )
+
+
+def distances(subject: Subject, coarse: Level, fine: Level) -> RealArray:
+    """Return the L² distance of two levels at each output, relative to the norm of the fine one.
+
+    It is taken on the fine grid. So it includes the waves that the coarse grid or box lacks.
+    """
+    result = np.zeros(len(fine.snapshots))
+    for output in range(len(result)):
+        fine_state = fine.snapshots[output]
+        state = transfer(coarse.snapshots[output], coarse.grid, fine.grid, subject.open_axes)
+        difference = fine.grid.norm(subject.aligned(state, fine_state) - fine_state)
+        if difference:
+            result[output] = difference / (fine.grid.norm(fine_state) or difference)
+    return result
+
+
+def absolute_distances(subject: Subject, coarse: Level, fine: Level) -> dict[str, RealArray]:
+    """Return the distance of two levels in three norms, taken at the points of the coarse grid."""
+    rows = []
+    for output in range(len(coarse.snapshots)):
+        coarse_state = coarse.snapshots[output]
+        state = transfer(fine.snapshots[output], fine.grid, coarse.grid, subject.open_axes)
+        rows.append(_norms(coarse.grid, coarse_state - subject.aligned(state, coarse_state)))
+    return dict(zip(("L2", "H1", "Linf"), np.array(rows).T, strict=True))
+
+
+def refinement_ratio(source: str, coarse: Resolution, fine: Resolution) -> float:
+    """Return the factor by which the setting of a source is finer. Of the axes, the largest."""
+    if source == "eps":
+        return coarse.eps / fine.eps
+    if source != "time":
+        return max(np.divide(fine.N, coarse.N).tolist())
+    if coarse.tau and fine.tau:
+        return coarse.tau / fine.tau
+    if coarse.tol and fine.tol:
+        return coarse.tol / fine.tol
+    return math.inf  # One has fixed steps, and the other has adaptive steps that are far finer.
+
+
+def _reduction(source: str, coarse: Level, fine: Level, ratio: float, order: float | None) -> float:
+    """Estimate ρ from the indicators, and from the order if that has been measured."""
+    if source == "time" and coarse.resolution.tau:
+        expected_order = min(fine.time_order or 1, CAUTIOUS_ORDER)
+        if order is not None:
+            expected_order = min(fine.time_order or math.inf, TRUST_IN_ORDER * order)
+        reduction = ratio**-expected_order
+    else:
+        coarse_indicator = max(coarse.indicator(source)[-1], ROUNDING)
+        fine_indicator = max(fine.indicator(source)[-1], ROUNDING**2)
+        reduction = min(fine_indicator / coarse_indicator, 1) ** TRUST_IN_INDICATOR[source]
+        if order is not None:
+            # The order was measured for the refinement before this one, and the indicators belong
+            # to this one. If the order is the less hopeful, take the geometric mean of the two.
+            reduction = max(reduction, math.sqrt(reduction * ratio ** -max(order, 0)))
+    if source == "grid":
+        reduction = max(reduction, ratio**-fine.grid_order)
+    return float(max(min(reduction, ratio**-LOWEST_ORDER), SMALLEST_REDUCTION))
+
+
+def _norms(grid: Grid, values: ComplexArray) -> tuple[float, float, float]:
+    l2_norm = grid.norm(values)
+    return l2_norm, math.hypot(l2_norm, grid.gradient_norm(values)), float(np.abs(values).max())

@@ -1,0 +1,154 @@
+"""`estimate_error`: the error of the user's own settings, from finer runs.
+
+The user's level is compared with one that has shorter steps. That *base* is compared in turn with
+one level on a finer grid, one in a larger box and one with a smaller ε. Using the base for those
+comparisons keeps the error of the steps out of them, and keeps fixed steps stable on a finer grid.
+"""
+
+from dataclasses import replace
+
+from ..budget import SOURCE_PHRASES, SOURCES, ErrorBudget
+from ..errors import SolverError
+from ..space.grid import RealArray
+from ..user_code import describe_user_error
+from . import steps
+from .assembly import assemble, total_of
+from .comparison import absolute_distances, compare
+from .level import Level
+from .resolution import Resolution
+from .runner import BeyondLimits, Runner
+from .shares import Share, coarse_share, unmeasured_share
+
+TOL_FACTOR = 32  # This halves the steps of a scheme of order 5.
+# The ratios by which the grid and the box are refined. The first that the limits allow is used.
+GRID_RATIOS = (2, 1.5, 1.2)
+BOX_RATIOS = (1.5, 1.2)
+# A grid with more points is not doubled along each axis, because that would take too long.
+MOST_POINTS_TO_DOUBLE = 2**19
+EPS_FACTOR = 1000
+# ε gets no run of its own if its rough bound is below this fraction of the other shares.
+NEGLIGIBLE_EPS_SHARE = 0.01
+
+
+def estimate(runner: Runner, resolution: Resolution) -> tuple[Level, ErrorBudget]:
+    """Return the level of the user's resolution, and its error budget."""
+    level = runner.compute(resolution, "with your settings", is_limited=False)
+    return level, _Estimate(runner, level).budget()
+
+
+class _Estimate:
+    """The comparisons behind the error budget of one level."""
+
+    def __init__(self, runner: Runner, level: Level) -> None:
+        self._runner = runner
+        self._subject = runner.subject
+        self._level = level
+        self._base = level
+        self._has_second_opinion = False
+        self._notes: list[str] = []
+        self._distances: dict[str, RealArray] = {}
+        self._shares = {
+            source: unmeasured_share(self._subject, source, level) for source in SOURCES
+        }
+
+    def budget(self) -> ErrorBudget:
+        """Make the comparisons, and return the budget."""
+        self._measure("time")
+        self._measure("grid")
+        if self._subject.open_axes:
+            self._measure("box")
+        other_shares = total_of(self._shares) - self._shares["eps"].state
+        if self._level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * other_shares.max():
+            self._measure("eps")
+        if self._subject.needs_second_opinion(self._level.resolution):
+            self._check_with_second_opinion()
+        return assemble(
+            self._runner, self._level, self._shares, self._notes, distances=self._distances
+        )
+
+    def _measure(self, source: str) -> None:
+        """Measure one source. If that is impossible, its error is unknown, and so infinite."""
+        try:
+            self._measure_with_any_scheme(source)
+        except BeyondLimits as excess:
+            self._give_up(source, f"a finer run would need {excess}")
+        except SolverError as error:
+            self._give_up(source, f"a finer run failed. {str(error).rstrip('.')}")
+
+    def _measure_with_any_scheme(self, source: str) -> None:
+        """Measure with the user's scheme, or with a built-in one if that fails in the finer run."""
+        try:
+            self._compare_with_finer_level(source)
+        except Exception as error:
+            is_fault_of_scheme = isinstance(error, SolverError) or describe_user_error(error)
+            if not is_fault_of_scheme or self._has_second_opinion or self._subject.times is None:
+                raise
+            self._base = self._second_opinion()
+            if source != "time":
+                self._compare_with_finer_level(source)
+
+    def _compare_with_finer_level(self, source: str) -> None:
+        base = self._base
+        purpose = f"for the error of {SOURCE_PHRASES[source]}"
+        finer = steps.stable_level(self._runner, self._finer_resolution(source), purpose)
+        comparison = compare(self._subject, source, base, finer)
+        self._shares[source] = coarse_share(self._subject, comparison, finer)
+        if source == "time":
+            self._base = finer
+        elif source == "grid":
+            self._distances = absolute_distances(self._subject, self._level, finer)
+
+    def _finer_resolution(self, source: str) -> Resolution:
+        resolution = self._base.resolution
+        if source == "eps":
+            return replace(resolution, eps=resolution.eps / EPS_FACTOR)
+        if source == "time" and resolution.tau:
+            return steps.with_smaller_tau(self._base, 2)
+        if source == "time":
+            return steps.with_smaller_tol(self._base, TOL_FACTOR, shortening=2)
+
+        if source == "box":
+            open_axes = self._subject.open_axes
+            candidates = [resolution.with_larger_box(ratio, open_axes) for ratio in BOX_RATIOS]
+        else:
+            candidates = self._finer_grids(resolution)
+        for candidate in candidates:
+            if not self._runner.limits.excess(self._runner.cost(candidate)):
+                return candidate
+        return candidates[-1]
+
+    def _finer_grids(self, resolution: Resolution) -> list[Resolution]:
+        """Return finer grids, the best first. Each sees the narrowest features of V and s."""
+        doubled = replace(resolution, N=tuple(2 * count for count in resolution.N))
+        axes = range(len(resolution.N))
+        candidates = [resolution.with_finer_grid(ratio, axes) for ratio in GRID_RATIOS[1:]]
+        if resolution.points <= MOST_POINTS_TO_DOUBLE:
+            candidates.insert(0, doubled)
+        for axis, largest_spacing in self._subject.survey.largest_spacing.items():
+            for index, candidate in enumerate(candidates):
+                ratio = candidate.spacing[axis] / largest_spacing
+                if ratio > 1:
+                    candidates[index] = candidate.with_finer_grid(ratio, [axis])
+        return candidates
+
+    def _check_with_second_opinion(self) -> None:
+        if self._has_second_opinion:
+            return
+        try:
+            self._second_opinion()
+        except (BeyondLimits, SolverError):
+            self._notes.append("The time steps could not be checked against another scheme.")
+
+    def _second_opinion(self) -> Level:
+        """Compare the user's level with one of a built-in scheme, and return that level."""
+        self._has_second_opinion = True
+        error = total_of(self._shares).max()
+        other, comparison = steps.second_opinion(self._runner, self._level, error)
+        self._shares["time"] = steps.at_least(self._shares["time"], comparison)
+        return other
+
+    def _give_up(self, source: str, reason: str) -> None:
+        share = self._shares[source]
+        unknown = share.state + float("inf")
+        self._shares[source] = Share(unknown, dict.fromkeys(share.observables, unknown))
+        self._notes.append(f"The share of {source!r} is unknown, because {reason}.")

@@ -1,0 +1,127 @@
+"""A level, which is the result of one resolution, and the subject that computes levels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..space.grid import ComplexArray, Grid, RealArray
+from .resolution import Resolution
+from .survey import Survey
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What a run took. For a ground state, a step is an iteration of the search.
+
+    Attributes:
+        steps: The number of steps.
+        transforms: The number of FFTs of the whole grid.
+        arrays: About how many arrays of the grid's size were in memory at once.
+        longest_step: The size of the longest step, or 0 for a ground state.
+    """
+
+    steps: int
+    transforms: int
+    arrays: int
+    longest_step: float
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The result of one resolution. A ground state counts as a run with one output.
+
+    Attributes:
+        resolution: Its settings.
+        result: The `Solution` or the `GroundState`.
+        snapshots: The state at each output. They may be on the disk.
+        observables: The values of each observable at the outputs.
+        spectral_tails: For each output and axis, the largest spectral tail up to that output. See
+            `observe/tails.py`.
+        spatial_tails: Likewise, the largest spatial tails.
+        eps_bound: For each output, a rough upper bound of the error that ε has caused.
+        time_order: The order of the scheme, or 0 if it is unknown or there are no steps.
+        grid_order: An upper bound of the order in the spacing. It is infinite for a spectral method
+            with smooth coefficients.
+        effort: What it took.
+    """
+
+    resolution: Resolution
+    result: Any
+    snapshots: ComplexArray
+    observables: dict[str, RealArray]
+    spectral_tails: RealArray
+    spatial_tails: RealArray
+    eps_bound: RealArray
+    time_order: int
+    grid_order: float
+    effort: Effort
+
+    @property
+    def grid(self) -> Grid:
+        """The grid of the result."""
+        return self.result.grid
+
+    @property
+    def work(self) -> int:
+        """The number of FFTs times the number of grid points."""
+        return max(self.effort.transforms, 1) * self.grid.size
+
+    def tails(self, source: str) -> RealArray:
+        """Return the tails that belong to the source "grid" or "box", by output and axis."""
+        if source == "grid":
+            return self.spectral_tails
+        return self.spatial_tails
+
+    def indicator(self, source: str) -> RealArray:
+        """Return for each output a number that falls with the error of the source.
+
+        It needs no second run. It knows nothing of how the equation amplifies errors, so it can be
+        far too small. With fixed steps there is none for the source "time", and the result is 0.
+        """
+        if source == "time":
+            return np.full(len(self.snapshots), self.resolution.tol or 0.0)
+        if source == "eps":
+            return self.eps_bound
+        return np.sqrt((self.tails(source) ** 2).sum(axis=1))
+
+
+class Subject(Protocol):
+    """What is computed at several resolutions: the evolution of a problem, or its ground state.
+
+    Attributes:
+        times: The output times, or None for a ground state.
+        open_axes: The axes whose box may be changed.
+        survey: What the data demand of the grid and the box.
+        notes: What is assumed of the data, as sentences.
+    """
+
+    times: RealArray | None
+    open_axes: tuple[int, ...]
+    survey: Survey
+    notes: list[str]
+
+    def first_resolution(self, accuracy: float) -> Resolution:
+        """Return a coarse resolution from which to refine."""
+
+    def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
+        """Return the level of a resolution, or raise SolverError if its run breaks down."""
+
+    def expected_effort(self, resolution: Resolution) -> Effort:
+        """Guess what a run will take, when there is no earlier one to go by."""
+
+    def aligned(self, u: ComplexArray, other: ComplexArray) -> ComplexArray:
+        """Return u, turned to the phase of the other state if the phase is arbitrary."""
+
+    def sampling_errors(self, level: Level) -> dict[str, RealArray]:
+        """Return the errors of observables, such as `peak`, from seeing only the grid points."""
+
+    def needs_second_opinion(self, resolution: Resolution) -> bool:
+        """Return whether halving the steps may fail to reveal their error."""
+
+    def second_opinion(self, resolution: Resolution, tol: float) -> Resolution:
+        """Return the resolution with adaptive steps of a built-in scheme."""
+
+    def with_more_outputs(self, count: int, resolutions: Sequence[Resolution]) -> "Subject":
+        """Return the subject with about so many further output times, for these resolutions."""
