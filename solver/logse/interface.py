@@ -17,7 +17,7 @@ from .expressions.functions import FUNCTIONS
 from .identity import digest, file_digest
 from .observe import observables, user_observables
 from .observe.integrals import window_share
-from .problem import checking, printing, queries, solving
+from .problem import checking, printing, queries, solving, with_error
 from .problem.initial import FromGroundState, Gaussian, Gaussians
 from .provenance import library_versions, solver_hash
 from .simulation import Options, RunRecord
@@ -38,6 +38,7 @@ __all__ = [  # noqa: RUF022 - grouped by purpose
     "queries",
     "printing",
     "solving",
+    "with_error",  # solving with `accuracy` or `estimate_error`
     "Options",
     "RunRecord",
     # Making a problem from a config

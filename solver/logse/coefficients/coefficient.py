@@ -31,7 +31,7 @@ from .span import Span
 from .survey import survey_formula, survey_function
 from .time_samples import TimeSamples
 
-__all__ = ["Coefficient", "RecipeInput", "Span", "make_coefficient"]
+__all__ = ["Coefficient", "RecipeInput", "Span", "is_time_dependent", "make_coefficient"]
 
 
 class RecipeInput(NamedTuple):
@@ -313,6 +313,13 @@ def make_coefficient(
     if is_source and coefficient.time_samples:
         coefficient.time_samples = coefficient.time_samples.relative_to_integral()
     return coefficient
+
+
+def is_time_dependent(value: object, axis_names: tuple[str, ...]) -> bool:
+    """Return whether a user's field is a formula with t, or a function of t."""
+    if isinstance(value, str) and not is_file(value):
+        return T in nodes(parse_in_space("", value, axis_names))
+    return _is_function_of_time(value)
 
 
 def _make_by_kind(value: FieldInput, sampler: Sampler, span: Span, description: str) -> Coefficient:

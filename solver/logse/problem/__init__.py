@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from .. import checks, identity
 from ..coefficients.sampling import SAMPLINGS
 from ..equation.linear import Laplacian
 from ..equation.regularization import DEFAULT_EPS, Regularization
-from ..ground import GroundState
+from ..ground import DEFAULT_TOL, GroundState
 from ..io import archive
 from ..simulation import Options
 from ..solution import Solution
@@ -23,7 +23,7 @@ from ..space.grid import Grid
 from ..terms import TERMS
 from ..terms.data_file import DataFile
 from ..terms.term import Term
-from . import checking, printing, solving
+from . import checking, printing, solving, with_error
 from .initial import Gaussians, checked_initial
 
 
@@ -44,7 +44,9 @@ class Problem:
 
     Args:
         box: (left, right), or one such pair for each of up to three axes.
-        boundary: "periodic", "dirichlet" or "neumann"; one for all axes, or one for each.
+        boundary: "periodic", "dirichlet", "neumann" or "open"; one for all axes, or one for each.
+            An open axis stands for the whole line. It is computed as a periodic one, and an error
+            estimate includes what the box cuts off.
         lam: λ. A negative value is focusing, and 0 leaves out the logarithm.
         kappa: κ, which must be positive.
         nonlinearity: g, as a formula in rho = |u|². It must be a sum of terms c*rho^a and
@@ -93,12 +95,9 @@ class Problem:
 
     def __post_init__(self) -> None:
         keys = vars(self)  # The class is frozen, so the checked values are stored through this.
-        boundary = checking.as_list(self.boundary)
-        if len(boundary) == 1:
-            keys["boundary"] = boundary[0]
-        smallest_grid = Grid(self.box, 2, self.boundary)  # Making it checks both arguments.
-        keys["box"] = smallest_grid.box
-        keys["boundary"] = smallest_grid.boundary
+        keys["box"] = Grid(self.box, 2).box  # Making a grid checks the box.
+        boundaries = checking.boundaries(self.boundary)
+        keys["boundary"] = checking.per_axis(boundaries, self.ndim, "boundary")
         keys["lam"] = checks.real("lam", self.lam)
         keys["kappa"] = checks.positive("kappa", self.kappa)
         keys["sampling"] = checks.choice("sampling", self.sampling, SAMPLINGS)
@@ -119,18 +118,30 @@ class Problem:
 
     def solve(
         self,
-        N: int | Sequence[int],
+        N: int | Sequence[int] | None = None,
         *,
+        accuracy: float | None = None,
+        estimate_error: bool = False,
+        limits: Mapping[str, float] | None = None,
         tau: float | None = None,
         tol: float | None = None,
         scheme: Any = None,
         save_at: ArrayLike | None = None,
         **options: Any,
     ) -> Solution:
-        """Solve the problem on a grid, from `t_start` to `t_end`.
+        """Solve the problem from `t_start` to `t_end`.
+
+        Give either `accuracy` alone, or `N` with one of `tau` and `tol`.
 
         Args:
             N: the number of grid intervals; one for all axes, or one for each.
+            accuracy: the largest relative L² error that the state may have at any output time. N,
+                the steps, eps and the size of an open box are then chosen to meet it, and the
+                solution's `error` holds the estimate.
+            estimate_error: True to keep your settings, and to estimate their error from finer
+                runs. The solution's `error` then holds the estimate.
+            limits: the largest run that those two may make, as a dict. The default is
+                {"points": 2**25, "steps": 10**8, "memory_gb": 8, "hours": 1}.
             tau: the size of a fixed step. Give either this or `tol`.
             tol: the tolerance of adaptive steps, relative to the L² norm of u.
             scheme: a key of `logse.SCHEMES`, or a scheme of your own. The default is "ifrk8" with
@@ -157,27 +168,39 @@ class Problem:
             SolverError: the run broke down. Its `partial` holds the outputs so far.
 
         Warns:
-            AccuracyWarning: the box, the grid, the step or the scheme does not suit the problem.
+            AccuracyWarning: the accuracy is out of reach, or the box, the grid, the step or the
+                scheme does not suit the problem.
 
         Examples:
             >>> problem = logse.Problem(box=(-16, 16), lam=-1, initial="gausson", t_end=1)
             >>> solution = problem.solve(N=128, tol=1e-8, save_at=[0.5])
             >>> solution.times
             array([0. , 0.5, 1. ])
+            >>> solution = problem.replace(boundary="open").solve(accuracy=1e-6)
+            >>> bool(solution.error.total[-1] <= 1e-6)
+            True
         """
         _check_option_names(options)
         all_options = Options(tau=tau, tol=tol, scheme=scheme, save_at=save_at, **options)
-        solution = solving.solve(self, self.grid(N), all_options)
+        request = with_error.checked_request(accuracy, estimate_error, limits)
+        if request:
+            solution = with_error.solve(self, N, all_options, request)
+        else:
+            solution = solving.solve(self, self.grid(N), all_options)
         solving.issue_warnings(solution.warnings)
         return solution
 
     def ground_state(
         self,
-        N: int | Sequence[int],
+        N: int | Sequence[int] | None = None,
         *,
+        accuracy: float | None = None,
+        estimate_error: bool = False,
+        limits: Mapping[str, float] | None = None,
+        progress: bool = False,
         mass: float = 1.0,
         guess: Any = None,
-        tol: float = 1e-10,
+        tol: float = DEFAULT_TOL,
         max_iterations: int = 2000,
         regularization: str = "energy",
         eps: float = DEFAULT_EPS,
@@ -187,6 +210,9 @@ class Problem:
 
         Args:
             N: the number of grid intervals; one for all axes, or one for each.
+            accuracy, estimate_error, limits: as for `solve`. `accuracy` chooses N, tol, eps and
+                the size of an open box, which it never makes smaller.
+            progress: True to print a line for each search that those two make.
             mass: the integral of |u|².
             guess: the field from which the search goes downhill. By default the search starts in
                 each well of V, and keeps the lowest minimum.
@@ -212,28 +238,30 @@ class Problem:
             >>> round(oscillator.ground_state(N=64).mu, 8)
             1.0
         """
-        state = solving.ground_state(
-            self,
-            self.grid(N),
-            Regularization(regularization, eps, k),
-            mass=mass,
-            guess=guess,
-            tol=tol,
-            max_iterations=max_iterations,
-        )
+        regularized = Regularization(regularization, eps, k)
+        search = {"mass": mass, "guess": guess, "tol": tol, "max_iterations": max_iterations}
+        request = with_error.checked_request(accuracy, estimate_error, limits)
+        if request:
+            state = with_error.ground_state(self, N, regularized, request, search, progress)
+        else:
+            state = solving.ground_state(self, self.grid(N), regularized, **search)
         solving.issue_warnings(state.warnings)
         return state
 
-    def grid(self, N: int | Sequence[int]) -> Grid:
+    def grid(self, N: int | Sequence[int] | None) -> Grid:
         """Return the grid with N intervals in the problem's box.
 
         Examples:
             >>> logse.Problem(box=(0, 1), boundary="dirichlet", lam=-1).grid(4).x
             array([0.  , 0.25, 0.5 , 0.75, 1.  ])
         """
+        if N is None:
+            raise ValueError(
+                "N is missing. Give the number of grid intervals, or an accuracy such as 1e-4"
+            )
         if isinstance(N, Grid):
             raise ValueError("N is the number of grid intervals, not a Grid. Pass grid.intervals")
-        return Grid(self.box, N, self.boundary)
+        return Grid(self.box, N, checking.on_grid(self.boundary))
 
     def replace(self, **changes: Any) -> Problem:
         """Return a copy in which the named arguments have new values.
@@ -258,7 +286,12 @@ class Problem:
     @property
     def has_walls(self) -> bool:
         """Whether any axis has Dirichlet or Neumann walls."""
-        return any(boundary != "periodic" for boundary in self.boundary)
+        return any(boundary != "periodic" for boundary in checking.on_grid(self.boundary))
+
+    @property
+    def open_axes(self) -> tuple[int, ...]:
+        """The indices of the axes that stand for the whole line."""
+        return tuple(axis for axis, kind in enumerate(self.boundary) if kind == checking.OPEN)
 
     @property
     def duration(self) -> float:
@@ -297,7 +330,10 @@ class Problem:
 
 
 KEYS = tuple(field.name for field in dataclasses.fields(Problem))
-OPTIONS = tuple(field.name for field in dataclasses.fields(Options))
+OPTIONS = (
+    *("accuracy", "estimate_error", "limits"),
+    *(field.name for field in dataclasses.fields(Options)),
+)
 
 
 def _explain_unknown_keys(initializer: Callable[..., None]) -> Callable[..., None]:

@@ -13,11 +13,15 @@ import numpy as np
 from .. import checks
 from ..coefficients.sampling import is_file, parse_cached
 from ..equation.powers import read_powers
+from ..space.basis import BASES
 from ..space.grid import coordinate_names
 from ..terms.data_file import DataFile
 from ..terms.source import is_manufactured
 from ..terms.term import ValueType
 
+# An open axis stands for the whole line. On a grid it is periodic.
+OPEN = "open"
+BOUNDARIES = (*BASES, OPEN)
 # The keys that a section such as {"type": "gaussian", "alpha": 2} may have beside its type
 SECTION_KEYS = {
     "gausson": ("amplitude", "center", "velocity"),
@@ -57,6 +61,16 @@ def refuse_unknown_keys(
         if name not in keys:
             hint = checks.suggestion(SYNONYMS.get(name, name), keys)
             raise TypeError(f"a problem has no key {name!r}. {hint}")
+
+
+def boundaries(value: Any) -> tuple[str, ...]:
+    """Return the boundary conditions that the user listed, or the single one, as a tuple."""
+    return tuple(str(checks.choice("boundary", kind, BOUNDARIES)) for kind in as_list(value))
+
+
+def on_grid(boundary: Collection[str]) -> tuple[str, ...]:
+    """Return the boundary conditions with which a grid computes these ones."""
+    return tuple(kind.replace(OPEN, "periodic") for kind in boundary)
 
 
 def is_formula(value: object) -> TypeGuard[str]:

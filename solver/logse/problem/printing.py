@@ -15,7 +15,7 @@ from ..space.grid import coordinate_names
 from ..terms import TERMS
 from ..terms.data_file import DataFile
 from ..terms.source import is_manufactured
-from .checking import is_formula
+from .checking import OPEN, is_formula
 from .initial import FromGroundState, Gaussians
 from .notations import Latex, PlainText
 
@@ -124,7 +124,7 @@ def _domain(problem: Problem) -> str:
     parts = []
     names = coordinate_names(problem.ndim)
     for name, (left, right), boundary in zip(names, problem.box, problem.boundary, strict=True):
-        if boundary != "periodic":
+        if boundary not in ("periodic", OPEN):
             boundary = f"{boundary.title()} walls"
         parts.append(f"{name} in [{left:g}, {right:g}] ({boundary})")
     if problem.t_end is not None:

@@ -20,7 +20,7 @@ from ..terms.potential import Potential
 from ..terms.source import is_manufactured
 from ..terms.term import Term, ValueType
 from . import Problem, solving
-from .checking import is_formula
+from .checking import is_formula, on_grid
 from .initial import FromGroundState, Gaussian, Gaussians
 
 # To probe a term is to sample it, to find its size and the invariants that it breaks. That is done
@@ -51,7 +51,7 @@ def identity(problem: Problem) -> dict[str, Any]:
     if problem.t_end is not None:
         entries["t_end"] = problem.t_end
     entries |= _identity_of_initial_data(problem)
-    if problem.has_walls:
+    if problem.has_walls or problem.open_axes:
         entries["boundary"] = problem.boundary
     for key in ("kappa", "t_start", "jumps", "sampling"):
         default = getattr(Problem, key)
@@ -220,7 +220,7 @@ class _ProbeSetting(NamedTuple):
     @staticmethod
     def of(problem: Problem) -> "_ProbeSetting":
         span = _span_of(problem)._replace(takes_steps=False)
-        return _ProbeSetting(problem.box, problem.boundary, span)
+        return _ProbeSetting(problem.box, on_grid(problem.boundary), span)
 
 
 class _Probe(NamedTuple):

@@ -32,11 +32,12 @@ def solve(
     grid: Grid,
     options: simulation.Options,
     start_state: ComplexArray | None = None,
+    trial: simulation.Trial | None = None,
 ) -> Solution:
     """Solve the problem on the grid. The warnings are in the result, and are not issued.
 
     If the problem starts from a ground state, that is computed here, unless the caller passes it
-    as `start_state`.
+    as `start_state`. `trial` is given if the run is one of several behind an error estimate.
     """
     if problem.t_end is None:
         raise ValueError("the problem has no t_end. Give the final time, as in Problem(t_end=1)")
@@ -61,7 +62,7 @@ def solve(
         times=times,
         span=span,
     )
-    return simulation.simulate(task, options, start_warnings)
+    return simulation.simulate(task, options, start_warnings, trial)
 
 
 def ground_state(
@@ -173,4 +174,6 @@ def _recorded_keys(problem: Problem) -> dict[str, Any]:
             keys[term.key] = term.value
     if problem.sampling != "points":
         keys["sampling"] = problem.sampling
+    if problem.open_axes:
+        keys["open_axes"] = list(problem.open_axes)
     return keys

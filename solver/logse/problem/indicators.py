@@ -1,0 +1,101 @@
+"""Errors that follow from the states of one run alone: that of ε, and that of sampling a state."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..equation.regularization import Regularization
+from ..observe import user_observables
+from ..space.grid import ComplexArray, Grid, RealArray
+from . import solving
+from .any_grid import FIELD_KEYS
+
+if TYPE_CHECKING:
+    from . import Problem
+
+# A user's observable is evaluated again on the interpolant, with this many times the points along
+# one axis. It is odd, so that the new points break any symmetry of the old ones about a jump.
+RESAMPLING = 3
+# The sampling error is taken to be this multiple of the change that a closer look shows.
+SAMPLING_MARGIN = 1.5
+
+
+def eps_rates(
+    problem: Problem, grid: Grid, regularization: Regularization, states: Any
+) -> RealArray:
+    """Return for each state the rate at which ε would put a relative error into it.
+
+    The rate is ‖(ω_ε - ω_0) u‖/‖u‖, where ω is the nonlinear factor of u in the equation.
+    """
+    rates = np.zeros(len(states))
+    if not regularization.eps or not any(term.needs_regularization for term in problem.terms):
+        return rates
+    nonlinear_part = problem.replace(**dict.fromkeys(FIELD_KEYS))
+    equation = solving.discretize(nonlinear_part, grid, regularization)
+    _, frequency = equation.form.frequencies
+    without_eps = Regularization(regularization.name, 0, regularization.k).constants()
+    for index in range(len(states)):
+        rho = np.abs(states[index]) ** 2
+        with np.errstate(all="ignore"):
+            shift = equation.evaluate(frequency, rho) - equation.evaluate(
+                frequency, rho, without_eps
+            )
+            squares = np.nan_to_num(rho * np.abs(shift) ** 2)
+        if rho.any():
+            rates[index] = math.sqrt(squares.sum() / rho.sum())
+    return rates
+
+
+def peak_errors(grid: Grid, states: Any) -> RealArray:
+    """Return for each state how far its peak may lie above the largest value at a grid point.
+
+    Along each axis, that is the rise of the parabola through this value and its two neighbours.
+    """
+    errors = np.zeros(len(states))
+    for index in range(len(states)):
+        modulus = np.abs(states[index])
+        position = np.unravel_index(np.argmax(modulus), modulus.shape)
+        for axis, basis in enumerate(grid.bases):
+            line = modulus[(*position[:axis], slice(None), *position[axis + 1 :])]
+            period = np.abs(basis.over_period(line))
+            left, top, right = period.take(position[axis] + np.arange(-1, 2), mode="wrap")
+            curvature = 2 * top - left - right
+            if curvature > 0:
+                errors[index] += SAMPLING_MARGIN * (right - left) ** 2 / (8 * curvature)
+    return errors
+
+
+def resampling_errors(
+    definitions: Mapping[str, Any],
+    values: Mapping[str, RealArray],
+    grid: Grid,
+    states: Any,
+    times: RealArray,
+) -> dict[str, RealArray]:
+    """Return how much the user's observables change when they see the states between the points.
+
+    That matters for a maximum, and for the integral of a function with a jump.
+    """
+    errors = {name: np.zeros(len(times)) for name in definitions}
+    for axis in range(grid.ndim):
+        intervals = list(grid.intervals)
+        intervals[axis] *= RESAMPLING
+        fine = Grid(grid.box, intervals, grid.boundary)
+        u0 = grid.interpolate(states[0], fine)
+        measures = {
+            name: user_observables.measure_for(name, definition, fine, u0)
+            for name, definition in definitions.items()
+        }
+        fine_states = (_interpolated(states, index, grid, fine) for index in range(len(times)))
+        fine_values, _ = user_observables.over_time(measures, fine_states, times)
+        for name in definitions:
+            errors[name] += SAMPLING_MARGIN * np.abs(fine_values[name] - values[name])
+    return errors
+
+
+def _interpolated(states: Any, index: int, grid: Grid, fine: Grid) -> ComplexArray:
+    return grid.interpolate(states[index], fine)

@@ -1,0 +1,385 @@
+"""The evolution and the ground state of a problem, as `Subject`s that `logse.accuracy` refines."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import math
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..accuracy import first_guess
+from ..accuracy.level import Effort, Level
+from ..accuracy.limits import ARRAYS_PER_STAGE, BYTES_PER_POINT, OTHER_ARRAYS
+from ..accuracy.resolution import Resolution, rounded_down
+from ..accuracy.survey import Survey
+from ..equation.powers import read_powers
+from ..equation.regularization import DEFAULT_EPS, Regularization
+from ..io.on_disk import MAX_LOADED_BYTES
+from ..observe import observables, tails
+from ..simulation import Options, Trial, checked_output
+from ..space.grid import ComplexArray, Grid, RealArray
+from ..stepping.families.function import FunctionScheme
+from ..stepping.schemes import Scheme
+from ..stepping.settings import as_scheme, output_times
+from . import indicators, solving, surveying
+from .any_grid import for_any_grid
+from .initial import FromGroundState
+
+if TYPE_CHECKING:
+    from . import Problem
+
+# Data are surveyed for `estimate_error` as they would be for this accuracy.
+SURVEY_ACCURACY = 1e-6
+FIRST_FIXED_STEPS = 32
+# The longest first step is this fraction of the run, so that the tails are seen a few times.
+FIRST_MAX_STEP = 1 / 4
+# Guesses for a run that has no earlier one to go by
+GUESSED_STEPS = 30
+TRANSFORMS_PER_ITERATION = 4  # of the search for a ground state
+ARRAYS_OF_A_SEARCH = 20
+# With the default ε of a state whose peak is 1, the logarithm causes an error of about 1e-12. The
+# first ε is smaller if the accuracy needs that, by this factor below the accuracy.
+EPS_PER_ACCURACY = 1e-4
+# Point values locate a jump of V only to within one spacing, and second differences have order 2.
+ORDER_WITH_A_JUMP = 1
+ORDER_OF_DIFFERENCES = 2
+
+
+class _ProblemSubject:
+    """What the evolution and the ground state have in common. `Subject` explains the methods."""
+
+    times: RealArray | None = None
+
+    def __init__(
+        self, problem: Problem, regularization: Regularization, columns: Any, grid: Grid | None
+    ) -> None:
+        self._users_problem = problem
+        self._users_grid = grid
+        self._regularization = regularization
+        self._data = for_any_grid(problem, columns, grid)
+        self.open_axes = problem.open_axes
+        self.notes = self._data.notes
+
+    def _problem_at(self, resolution: Resolution) -> tuple[Problem, Grid]:
+        """Return the problem in the box of a resolution, and the grid."""
+        problem = replace(self._data.problem, box=resolution.box)
+        grid = problem.grid(resolution.N)
+        if grid == self._users_grid:  # The user's own run must see the user's own data.
+            problem = self._users_problem
+        initial = problem.initial
+        if isinstance(initial, FromGroundState) and initial.regularization == self._regularization:
+            # The state is regularized as the run is, and so it follows the ε of each level.
+            problem = replace(problem, initial=replace(initial, regularization=None))
+        return problem, grid
+
+    def _first_eps(self, accuracy: float, peak: float) -> float:
+        """Return an ε whose error is negligible, unless a singular power makes that too stiff."""
+        scale = 10.0 ** round(math.log10(peak or 1))
+        if self._users_problem.nonlinearity and _has_singular_power(self._users_problem):
+            return rounded_down(scale * accuracy * 0.1)
+        return rounded_down(scale * min(DEFAULT_EPS, EPS_PER_ACCURACY * accuracy))
+
+
+class Evolution(_ProblemSubject):
+    """The solution of a problem from `t_start` to `t_end`.
+
+    Attributes:
+        files: The checkpoints of the levels, which the caller deletes when all is done.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        accuracy: float | None,
+        grid: Grid | None,
+        new_scheme: Callable[[], Any] | None,
+    ) -> None:
+        """`new_scheme` returns a copy of the user's scheme that remembers no earlier run."""
+        regularization = Regularization(options.regularization, options.eps, options.k)
+        super().__init__(problem, regularization, options.columns, grid)
+        self._options = options
+        self._new_scheme = new_scheme
+        self._has_run = False
+        self.times = np.array(output_times(options.save_at, problem.t_end, problem.t_start))
+        self.survey = surveying.survey_of(
+            self._data, accuracy or SURVEY_ACCURACY, with_initial_data=True
+        )
+        self.files: list[Path] = []
+
+    def first_resolution(self, accuracy: float) -> Resolution:
+        problem = self._data.problem
+        box = problem.box
+        if problem.source is None:  # A source may act anywhere in the user's box.
+            kappa_t = problem.kappa * problem.duration
+            box = first_guess.first_box(self.survey, box, accuracy, kappa_t)
+        resolution = Resolution(
+            box=box,
+            N=first_guess.first_intervals(self.survey, box, accuracy),
+            eps=self._first_eps(accuracy, self.survey.peak),
+            scheme=self._options.scheme,
+            max_tau=self._options.max_tau,
+        )
+        if resolution.scheme is None:
+            resolution = replace(resolution, scheme=self._default_scheme(resolution, accuracy))
+        method = as_scheme(resolution.scheme)
+        if not method.embedded_order:
+            return replace(resolution, tau=self._first_tau(method), max_tau=None)
+        max_tau = min(
+            rounded_down(FIRST_MAX_STEP * problem.duration, 3), resolution.max_tau or math.inf
+        )
+        return replace(resolution, tol=first_guess.first_tol(accuracy), max_tau=max_tau)
+
+    def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
+        assert self.times is not None
+        problem, grid = self._problem_at(resolution)
+        trial = Trial(
+            tails.TailWatch(grid, self.open_axes, self.times.tolist()), self._folder_for(grid)
+        )
+        options = self._options_at(resolution, problem, show_progress)
+        try:
+            with surveying.explaining_a_larger_box(self._users_problem, grid):
+                solution = solving.solve(problem, grid, options, trial=trial)
+        finally:
+            self.files += trial.files
+        self._has_run = True
+
+        method = as_scheme(options.scheme or solution.parameters["scheme"])
+        regularization = replace(self._regularization, eps=resolution.eps)
+        rates = indicators.eps_rates(problem, grid, regularization, solution.snapshots)
+        return Level(
+            resolution=replace(
+                resolution, scheme=resolution.scheme or solution.parameters["scheme"]
+            ),
+            result=solution,
+            snapshots=solution.snapshots,
+            observables={"mass": solution.mass, "energy": solution.energy, **solution.observables},
+            spectral_tails=np.array(trial.tails.record.spectral_at_outputs),
+            spatial_tails=np.array(trial.tails.record.spatial_at_outputs),
+            eps_bound=rates.max() * (self.times - self.times[0]),
+            time_order=method.order,
+            grid_order=_grid_order(method, solution.warnings),
+            effort=Effort(
+                steps=len(solution.gamma),
+                transforms=solution.diagnostics.transforms,
+                arrays=ARRAYS_PER_STAGE * method.stages + OTHER_ARRAYS,
+                longest_step=float(solution.step_sizes.max()),
+            ),
+        )
+
+    def expected_effort(self, resolution: Resolution) -> Effort:
+        assert self.times is not None
+        method = as_scheme(resolution.scheme or "etd5")
+        steps = GUESSED_STEPS + len(self.times)
+        if resolution.tau:
+            steps = math.ceil(self._users_problem.duration / resolution.tau)
+        arrays = ARRAYS_PER_STAGE * method.stages + OTHER_ARRAYS
+        return Effort(steps, 2 * method.stages * steps, arrays, longest_step=0.0)
+
+    def aligned(self, u: ComplexArray, other: ComplexArray) -> ComplexArray:
+        return u
+
+    def sampling_errors(self, level: Level) -> dict[str, RealArray]:
+        assert self.times is not None
+        errors = {"peak": indicators.peak_errors(level.grid, level.snapshots)}
+        if self._options.observables:
+            errors |= indicators.resampling_errors(
+                self._options.observables,
+                level.observables,
+                level.grid,
+                level.snapshots,
+                self.times,
+            )
+        return errors
+
+    def needs_second_opinion(self, resolution: Resolution) -> bool:
+        """A user's function may solve another equation, and fixed steps may miss a pulse."""
+        if isinstance(as_scheme(resolution.scheme), FunctionScheme):
+            return True
+        return bool(resolution.tau) and surveying.depends_on_time(self._data.problem)
+
+    def second_opinion(self, resolution: Resolution, tol: float) -> Resolution:
+        scheme = self._default_scheme(resolution, tol)
+        return replace(resolution, scheme=scheme, tau=None, tol=tol, max_tau=None)
+
+    def with_more_outputs(self, count: int, resolutions: Sequence[Resolution]) -> Evolution:
+        assert self.times is not None
+        interval = self._users_problem.duration / count
+        longest_tau = max(resolution.tau or 0 for resolution in resolutions)
+        if longest_tau:  # Each time should be a whole number of fixed steps from the start.
+            interval = longest_tau * math.ceil(interval / longest_tau - 1e-9)
+        new_times = np.arange(self.times[0], self.times[-1] - interval / 2, interval)
+        distances = np.abs(np.subtract.outer(new_times, self.times)).min(axis=1)
+        subject = copy.copy(self)
+        subject.times = np.union1d(self.times, new_times[distances > interval / 4])
+        subject._options = replace(self._options, save_at=subject.times, observables=None)
+        return subject
+
+    def _options_at(self, resolution: Resolution, problem: Problem, show_progress: bool) -> Options:
+        """Return the options of one level."""
+        options = self._options
+        changes = {name: getattr(resolution, name) for name in ("tau", "tol", "max_tau", "eps")}
+        is_users_scheme = options.scheme is None or resolution.scheme is options.scheme
+        changes["scheme"] = resolution.scheme
+        if not is_users_scheme:
+            changes["conserve"] = None
+        elif self._new_scheme:
+            changes["scheme"] = self._new_scheme()
+        if problem.initial is not self._users_problem.initial:
+            changes["columns"] = None  # The file has been read already.
+        if not callable(options.progress):
+            changes["progress"] = options.progress and show_progress
+        if self._has_run and self._users_grid and options.observables:
+            changes["observables"] = _forgiving(options.observables)
+        return replace(options, output=None, **changes)
+
+    def _folder_for(self, grid: Grid) -> Path | None:
+        """Return the folder for a level's snapshots, or None if they are small enough to keep."""
+        assert self.times is not None
+        if BYTES_PER_POINT * grid.size * len(self.times) <= MAX_LOADED_BYTES:
+            return None
+        output = checked_output(self._options.output)
+        if output:
+            return output.parent
+        return Path(tempfile.gettempdir())
+
+    def _default_scheme(self, resolution: Resolution, tol: float) -> str:
+        from . import queries  # It imports Problem, which imports this module.
+
+        problem, grid = self._problem_at(resolution)
+        return queries.default_scheme(replace(self._data.problem, box=problem.box), tol, grid)
+
+    def _first_tau(self, method: Scheme) -> float:
+        """Return the first fixed step. If all steps must be equal, it divides each interval."""
+        assert self.times is not None
+        problem = self._users_problem
+        steps = max(
+            FIRST_FIXED_STEPS, math.ceil(problem.duration / (self._options.max_tau or math.inf))
+        )
+        if method.needs_equal_steps or isinstance(method, FunctionScheme):
+            stops = [*self.times, *(t for t in problem.jumps if self.times[0] < t < self.times[-1])]
+            fractions = [Fraction((t - problem.t_start) / problem.duration) for t in stops]
+            common = math.lcm(*(part.limit_denominator(10_000).denominator for part in fractions))
+            if common <= 10_000:
+                steps = common * math.ceil(steps / common)
+        return problem.duration / steps
+
+
+class Stationary(_ProblemSubject):
+    """The ground state of a problem."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        regularization: Regularization,
+        search: dict[str, Any],
+        accuracy: float | None,
+        grid: Grid | None,
+    ) -> None:
+        """`search` holds the arguments `mass`, `guess` and `max_iterations`."""
+        problem = replace(problem, initial=None, exact=None)
+        super().__init__(problem, regularization, None, grid)
+        self._search = search
+        self._guess = None
+        if search["guess"] is not None:
+            self._guess = for_any_grid(replace(problem, initial=search["guess"]), None, grid)
+        self.survey: Survey = surveying.survey_of(
+            self._data, accuracy or SURVEY_ACCURACY, with_initial_data=False
+        )
+
+    def first_resolution(self, accuracy: float) -> Resolution:
+        box = self._users_problem.box
+        mean_amplitude = math.sqrt(self._search["mass"] / self._users_problem.grid(2).volume)
+        return Resolution(
+            box=box,
+            N=first_guess.first_intervals(self.survey, box, accuracy),
+            eps=self._first_eps(accuracy, mean_amplitude),
+            tol=rounded_down(accuracy / 100),
+        )
+
+    def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
+        problem, grid = self._problem_at(resolution)
+        regularization = replace(self._regularization, eps=resolution.eps)
+        search = self._search | {"tol": resolution.tol}
+        if self._guess:
+            search["guess"] = solving.initial_data(self._guess.problem, grid)
+        with surveying.explaining_a_larger_box(self._users_problem, grid):
+            state = solving.ground_state(problem, grid, regularization, **search)
+
+        values = {"mu": state.mu, "energy": state.energy, **observables.of_state(grid, state.u)}
+        # A change of the equation moves the state by its size over the gap above μ. The gap is
+        # unknown, and the kinetic energy per unit of mass stands in for it.
+        wavenumber = grid.gradient_norm(state.u) / grid.norm(state.u)
+        gap = problem.kappa * max(wavenumber, math.pi / max(grid.lengths)) ** 2
+        steps = state.iterations
+        return Level(
+            resolution=resolution,
+            result=state,
+            snapshots=state.u[np.newaxis],
+            observables={name: np.array([value]) for name, value in values.items()},
+            spectral_tails=tails.spectral_tails(grid, grid.to_spectrum(state.u))[np.newaxis],
+            spatial_tails=tails.spatial_tails(grid, state.u, self.open_axes)[np.newaxis],
+            eps_bound=indicators.eps_rates(problem, grid, regularization, [state.u]) / gap,
+            time_order=0,
+            grid_order=math.inf,
+            effort=Effort(steps, TRANSFORMS_PER_ITERATION * steps, ARRAYS_OF_A_SEARCH, 0.0),
+        )
+
+    def expected_effort(self, resolution: Resolution) -> Effort:
+        transforms = TRANSFORMS_PER_ITERATION * GUESSED_STEPS
+        return Effort(GUESSED_STEPS, transforms, ARRAYS_OF_A_SEARCH, longest_step=0.0)
+
+    def aligned(self, u: ComplexArray, other: ComplexArray) -> ComplexArray:
+        overlap = (u.conj() * other).sum()
+        return u * np.exp(1j * np.angle(overlap))
+
+    def sampling_errors(self, level: Level) -> dict[str, RealArray]:
+        return {"peak": indicators.peak_errors(level.grid, level.snapshots)}
+
+    def needs_second_opinion(self, resolution: Resolution) -> bool:
+        return False
+
+    def second_opinion(self, resolution: Resolution, tol: float) -> Resolution:
+        raise NotImplementedError("a ground state has no time steps")
+
+    def with_more_outputs(self, count: int, resolutions: Sequence[Resolution]) -> Stationary:
+        raise NotImplementedError("a ground state has no output times")
+
+
+def _grid_order(method: Scheme, warnings: dict[str, str]) -> float:
+    if "rough_potential" in warnings:
+        return ORDER_WITH_A_JUMP
+    if method.differences:
+        return ORDER_OF_DIFFERENCES
+    return math.inf
+
+
+def _has_singular_power(problem: Problem) -> bool:
+    return any(power.alpha < 0 for power in read_powers(problem.nonlinearity))
+
+
+def _forgiving(definitions: Any) -> dict[str, Any]:
+    """Return the observables with functions that give NaN where they fail.
+
+    A user's function may only work on the user's grid. Then its error is unknown, but the rest of
+    the estimate should not be lost.
+    """
+
+    def value_or_nan(function: Callable[..., Any], u: ComplexArray, grid: Grid, t: float) -> Any:
+        try:
+            return function(u, grid, t)
+        except Exception:
+            return math.nan
+
+    result = dict(definitions)
+    for name, definition in definitions.items():
+        if callable(definition):
+            result[name] = functools.partial(value_or_nan, definition)
+    return result
