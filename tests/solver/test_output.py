@@ -16,7 +16,7 @@ import xarray
 from jupyter_client.manager import start_new_kernel
 
 import logse
-from logse.draw import overview, style
+from logse.draw import pyplot_figures, style
 from logse.io import on_disk, snapshots
 from logse.io.atomic import atomic_write, remove_leftovers
 
@@ -309,9 +309,9 @@ def test_pyplot_shows_the_plot_and_does_not_accumulate_figures():
     assert pyplot.gcf() is figure
     with warnings.catch_warnings(action="ignore"):  # there is no screen
         figure.show()
-    for _ in range(overview.MAX_OPEN_FIGURES):
-        overview._new_figure()
-    assert len(pyplot.get_fignums()) == overview.MAX_OPEN_FIGURES
+    for _ in range(pyplot_figures.MAX_OPEN_FIGURES):
+        pyplot_figures.new_figure((1, 1))
+    assert len(pyplot.get_fignums()) == pyplot_figures.MAX_OPEN_FIGURES
     pyplot.close("all")
 
 

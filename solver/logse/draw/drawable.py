@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from ..budget import ErrorBudget
 from ..space.grid import ComplexArray, Grid, RealArray
 
 
@@ -22,3 +23,5 @@ class Drawable(Protocol):
     def observables(self) -> dict[str, RealArray]: ...
     @property
     def own_observables(self) -> dict[str, RealArray]: ...
+    @property
+    def error(self) -> ErrorBudget | None: ...

@@ -1,4 +1,4 @@
-"""Legends below a whole figure and inside a single panel."""
+"""Legends below a whole figure, and inside or beside a single panel."""
 
 import math
 from collections.abc import Sequence
@@ -57,6 +57,11 @@ def add_inside(axes: Axes, entry_count: int) -> None:
         handletextpad=0.3,
         labelspacing=0.1,
     )
+
+
+def add_beside(axes: Axes) -> None:
+    """Put a legend to the right of a wide panel."""
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def _entries(panels: Sequence[Axes]) -> list[Line2D]:

@@ -34,6 +34,7 @@ DASHES = (
     (9, 3),
     (1, 1, 1, 4),
 )
+MAX_MARKED_TIMES = 12  # With more output times, the markers would run into each other.
 # In points. If a style file changes font.size, the others are scaled with it.
 FONT_SIZES = {
     "font.size": 9,
@@ -113,6 +114,17 @@ def line(index: int, pattern: int | None = None) -> dict[str, Any]:
         "marker": MARKERS[pattern % len(MARKERS)],
         "linestyle": linestyle,
     }
+
+
+def line_over_time(index: int, time_count: int) -> dict[str, Any]:
+    """Return the keywords of `line`, adapted to a curve through that many output times."""
+    look = line(index)
+    if time_count > MAX_MARKED_TIMES:
+        look["marker"] = None
+    if time_count == 2:  # A line would suggest that the values in between are known.
+        size = 6 - 1.5 * min(index, 2)  # Later markers are smaller, so that none is hidden.
+        look.update(linestyle="none", clip_on=False, markersize=size)
+    return look
 
 
 def small_font_size() -> Any:
