@@ -19,6 +19,7 @@ from .search import Attraction, Search, attraction_of
 from .sphere import Point, Sphere
 
 DEFAULT_TOL = 1e-10
+DEFAULT_MAX_ITERATIONS = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +70,7 @@ def find_ground_state(
     mass: float,
     guess: FieldInput | None,
     tol: float = DEFAULT_TOL,
-    max_iterations: int = 2000,
+    max_iterations: int = DEFAULT_MAX_ITERATIONS,
 ) -> GroundState:
     """Minimize the equation's energy. `Problem.ground_state` explains the arguments."""
     violation = equation.broken_invariants.get(Invariant.ENERGY)

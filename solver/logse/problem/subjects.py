@@ -282,11 +282,13 @@ class Stationary(_ProblemSubject):
         search: dict[str, Any],
         accuracy: float | None,
         grid: Grid | None,
+        observe: Callable[[Any, Regularization], dict[str, float]] | None = None,
     ) -> None:
         """`search` holds the arguments `mass`, `guess` and `max_iterations`."""
         problem = replace(problem, initial=None, exact=None)
         super().__init__(problem, regularization, None, grid)
         self._search = search
+        self._observe = observe
         self._guess = None
         if search["guess"] is not None:
             self._guess = for_any_grid(replace(problem, initial=search["guess"]), None, grid)
@@ -314,6 +316,8 @@ class Stationary(_ProblemSubject):
             state = solving.ground_state(problem, grid, regularization, **search)
 
         values = {"mu": state.mu, "energy": state.energy, **observables.of_state(grid, state.u)}
+        if self._observe:
+            values |= self._observe(state, regularization)
         # A change of the equation moves the state by its size over the gap above μ. The gap is
         # unknown, and the kinetic energy per unit of mass stands in for it.
         wavenumber = grid.gradient_norm(state.u) / grid.norm(state.u)

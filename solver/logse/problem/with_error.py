@@ -65,10 +65,12 @@ def solve(
     options: Options,
     request: Request,
     new_scheme: Callable[[], Any] | None = None,
+    finish: Callable[[Solution], Solution] | None = None,
 ) -> Solution:
     """Return the solution with its `error`. The warnings are in the result, and are not issued.
 
     If a user's scheme keeps state between its steps, `new_scheme` should return a fresh copy of it.
+    `finish` may amend the solution before it is written.
     """
     if problem.t_end is None:
         raise ValueError("the problem has no t_end. Give the final time, as in Problem(t_end=1)")
@@ -86,6 +88,8 @@ def solve(
 
     subject = Evolution(problem, options, request.accuracy, grid, new_scheme)
     solution = _result(subject, resolution, request, shows_progress=options.progress is True)
+    if finish:
+        solution = finish(solution)
     if output:
         solution.save(output)
         partial_path(output).unlink(missing_ok=True)
@@ -106,10 +110,12 @@ def ground_state(
     request: Request,
     search: dict[str, Any],
     progress: bool = False,
+    observe: Callable[[GroundState, Regularization], dict[str, float]] | None = None,
 ) -> GroundState:
     """Return the ground state with its `error`.
 
     `search` holds the arguments `mass`, `guess`, `tol` and `max_iterations` of the search.
+    `observe` returns further observables of a state by name, which then get errors too.
     """
     checks.positive("mass", search["mass"])
     grid = None
@@ -120,7 +126,7 @@ def ground_state(
     else:
         grid = problem.grid(N)
         resolution = Resolution(problem.box, grid.intervals, regularization.eps, tol=search["tol"])
-    subject = Stationary(problem, regularization, search, request.accuracy, grid)
+    subject = Stationary(problem, regularization, search, request.accuracy, grid, observe)
     return _result(subject, resolution, request, shows_progress=progress)
 
 
