@@ -7,8 +7,8 @@ import pandas as pd
 
 from logse.interface import ComplexArray
 
-from ..experiment.columns import DIAGNOSTICS, L2_ERROR, NORMS, Column
-from ..experiment.parameters import LEADING_PARAMETERS, PARAMETERS
+from ..experiment.columns import CHOSEN, DIAGNOSTICS, L2_ERROR, NORMS, Column, of_budget
+from ..experiment.parameters import LEADING_PARAMETERS
 from ..experiment.study import Study
 from . import orders
 from .measure import Outcome, outcomes
@@ -86,12 +86,15 @@ def _column_order(study: Study, table: Table, main_columns: list[str]) -> list[s
     """
     leading = [*study.parameters, *LEADING_PARAMETERS, *main_columns, *DIAGNOSTICS]
     leading += ["warnings", "run", "reference", "solver_hash"]
-    trailing = [*PARAMETERS, *study.user_observables, *(norm.rounding_floor for norm in NORMS)]
+    trailing = [*study.settings, *study.user_observables, *(norm.rounding_floor for norm in NORMS)]
 
     def position(name: str) -> tuple[bool, bool, bool]:
         # False sorts first: the other columns, then h1_…, linf_… and `trailing`. Going by the
         # prefix is deliberate, since a user's observable such as h1_norm must keep its position.
         return name in trailing, name.startswith("linf_"), name.startswith("h1_")
 
-    others = [name for name in table if name not in leading]
-    return leading + sorted(others, key=position)
+    last = of_budget(study)
+    if study.has_accuracy:
+        last += ["accuracy", *(record.name for record in CHOSEN.values())]
+    others = [name for name in table if name not in leading + last]
+    return leading + sorted(others, key=position) + last

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 import logse
-from logse.interface import ComplexArray, library_versions, queries, solver_hash
+from logse.interface import ComplexArray, library_versions, queries, solver_hash, transfer
 
 from ..errors import PipelineError
-from ..experiment.columns import DIAGNOSTICS, NORMS
+from ..experiment.columns import DIAGNOSTICS, NORMS, input_values
 from ..experiment.references import error_factor
-from ..experiment.run import Run, shape_text
+from ..experiment.run import Run
 from ..experiment.study import Case, Study
+from . import distances
 from .user_observables import ObservedRun, check_some_succeeded
 
 ROUNDING_FLOOR = 1e-13  # relative to ‖u‖: below it, an error is mostly that of rounding
@@ -27,6 +28,9 @@ SHORTENED_STEP = 0.95
 EXTRA_STEPS_FACTOR = 1.05
 EXTRA_STEPS = 2  # a run may need these to land on the final time
 
+# The keys of `ErrorBudget.distances`, in the order of NORMS
+DISTANCE_KEYS = ("L2", "H1", "Linf")
+
 # Returns the solution in a run's file, or None if the run broke down or its file is unusable
 Opener = Callable[[Run], logse.Solution | None]
 
@@ -38,6 +42,7 @@ class Outcome:
 
     Attributes:
         solution: The solution of the measured run, or None if that run broke down.
+        estimate: The solution that holds its error budget, or None if there is none.
         observables: The values of the user's observables.
     """
 
@@ -52,6 +57,9 @@ class Outcome:
         if case.check:
             self._check = open_run(case.check)
         self.solution = open_run(case.run)
+        self.estimate: logse.Solution | None = None
+        if case.budget_run and self.solution:
+            self.estimate = open_run(case.budget_run)
         self.observables = ObservedRun(case, self.solution, every_output=study.kind == "dynamics")
 
     @property
@@ -87,8 +95,10 @@ class Outcome:
             if reference_state is not None:
                 is_measured = True
                 reference_errors = self._reference_errors(reference_state, output)
-                difference = self.solution.snapshots[output] - reference_state
-                errors = _norms(self.solution.grid, difference)
+                errors = self._errors(reference_state, output)
+            elif self.study.reference == "estimate" and self._distances:
+                is_measured = True
+                errors = [self._distances[key][output] for key in DISTANCE_KEYS]
 
         cells = {}
         for index, norm in enumerate(NORMS):
@@ -103,22 +113,35 @@ class Outcome:
     def run_columns(self) -> dict[str, Any]:
         """Return the run's settings, diagnostics, warnings and provenance, or NaN if absent."""
         run = self.run
-        cells = self.study.parameter_values(self.case)
-        cells.update(run.settings)
-        cells["N"] = shape_text(run.N)
-        if run.regularization != "energy":  # no other regularization has a degree
-            cells["k"] = None
-
+        cells = input_values(self.study, self.case)
         diagnostics = self._diagnostics()
         cells.update(diagnostics)
         cells["warnings"] = " ".join(self._warning_keys(diagnostics))
         cells["run"] = run.name
-        cells["reference"] = self._reference_name()
+        cells["reference"] = self.study.reference_name(self.case)
         cells["solver_hash"] = solver_hash()
         for name, value in cells.items():
             if value is None:
                 cells[name] = math.nan
         return cells
+
+    @property
+    def _distances(self) -> dict[str, Any]:
+        """The distances from the finest run behind the error budget, if that run succeeded."""
+        if self.estimate and self.estimate.error:
+            return self.estimate.error.distances
+        return {}
+
+    def _errors(self, reference_state: ComplexArray, output: int) -> list[float]:
+        """Return the error of one output in each of `NORMS`."""
+        assert self.solution
+        grid = self.solution.grid
+        errors = distances.norms(grid, self.solution.snapshots[output] - reference_state)
+        reference = self._reference
+        if not reference or reference.grid.box == grid.box:
+            return errors
+        whole_state = reference.snapshots[self._same_output(reference, output)]
+        return distances.with_outside(errors, grid, reference.grid, whole_state)
 
     def _diagnostics(self) -> dict[str, Any]:
         """Return the columns that describe the run's steps and drifts."""
@@ -144,21 +167,19 @@ class Outcome:
             keys.remove("eps")  # the error of ε is what this study measures
         if self.observables.faults and "observable" not in keys:
             keys.append("observable")
+        if self.case.estimate and self.solution and not self.estimate:
+            keys.append("estimate_failed")
+        elif self.case.estimate and self.estimate and "accuracy" in self.estimate.warnings:
+            keys.append("accuracy")
 
         if self.case.reference:
             reference_keys = ["failed"]
             if self._reference:
                 reference_keys = list(self._reference.warnings)
-            ignored = {*keys, *COST_WARNINGS}
+            # That the run misses its own accuracy says nothing about that of the reference.
+            ignored = {*keys, *COST_WARNINGS} - {"accuracy"}
             keys += [f"reference_{key}" for key in reference_keys if key not in ignored]
         return keys
-
-    def _reference_name(self) -> str | None:
-        if self.case.reference:
-            return self.case.reference.name
-        if self.study.reference == "exact":
-            return "exact"
-        return None
 
     def _rounding_floors(self, grid: logse.Grid) -> list[float]:
         """Return the level of rounding in each of `NORMS`.
@@ -173,8 +194,11 @@ class Outcome:
         return [l2_floor, h1_floor, linf_floor]
 
     def _reference_errors(self, reference_state: ComplexArray, output: int) -> list[float]:
-        """Estimate the reference's own error in each of `NORMS`, from its distance to the check."""
+        """Estimate the reference's own error in each of `NORMS`, by its budget or its check."""
         assert self.solution
+        reference = self._reference
+        if reference and reference.error:
+            return distances.estimated_norms(reference, self._same_output(reference, output))
         ratio = self.case.check_ratio
         if ratio == 0:  # The reference has no error. None means that its error is unknown.
             return [0.0] * len(NORMS)
@@ -182,8 +206,8 @@ class Outcome:
         if ratio is None or check_state is None:
             return [math.nan] * len(NORMS)
         factor = error_factor(ratio, is_rough=self._has_rough_reference())
-        distances = _norms(self.solution.grid, reference_state - check_state)
-        return [factor * distance for distance in distances]
+        norms = distances.norms(self.solution.grid, reference_state - check_state)
+        return [factor * norm for norm in norms]
 
     def _has_rough_reference(self) -> bool:
         """Tell whether the reference's warnings suggest that it converges at a low order."""
@@ -199,8 +223,16 @@ class Outcome:
         """Return another solution's state at the time of an output, interpolated to this grid."""
         if not (self.solution and other):
             return None
-        same_time = np.abs(other.times - self.solution.times[output]).argmin()
-        return other.grid.interpolate(other.snapshots[same_time], self.solution.grid)
+        state = other.snapshots[self._same_output(other, output)]
+        grid = self.solution.grid
+        if other.grid.box == grid.box:
+            return other.grid.interpolate(state, grid)
+        return transfer(state, other.grid, grid, self.run.problem.open_axes)
+
+    def _same_output(self, other: logse.Solution, output: int) -> int:
+        """Return the index of another solution's output at the time of one of the run's."""
+        assert self.solution
+        return int(np.abs(other.times - self.solution.times[output]).argmin())
 
 
 def warning_messages(warnings: dict[str, str], parameters: dict[str, Any]) -> dict[str, str]:
@@ -219,7 +251,7 @@ def outcomes(study: Study) -> Iterator[Outcome]:
     """
     unusable_files: dict[str, str] = {}  # the message for each path
 
-    @functools.lru_cache(maxsize=3)  # neighbouring cases share their reference and its check
+    @functools.lru_cache(maxsize=4)  # neighbouring cases share their reference and its check
     def open_run(run: Run) -> logse.Solution | None:
         try:
             return _load_checked(run)
@@ -247,13 +279,6 @@ def _were_shortened(run: Run, steps: int, longest_step: float) -> bool:
         return True
     expected_steps = run.problem.duration / run.tau
     return bool(steps > EXTRA_STEPS_FACTOR * expected_steps + EXTRA_STEPS)
-
-
-def _norms(grid: logse.Grid, values: ComplexArray) -> list[float]:
-    """Return the L², H¹ and L∞ norms, in the order of `NORMS`."""
-    l2_norm = grid.norm(values)
-    h1_norm = math.hypot(l2_norm, grid.gradient_norm(values))
-    return [l2_norm, h1_norm, np.abs(values).max()]
 
 
 def _load_checked(run: Run) -> logse.Solution:

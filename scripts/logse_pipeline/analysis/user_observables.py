@@ -9,7 +9,8 @@ import logse
 from logse.interface import user_observables
 
 from ..errors import PipelineError
-from ..experiment.study import Case, Observable
+from ..experiment.observables import Observable
+from ..experiment.study import Case
 
 
 class ObservedRun:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
 
-from logse.interface import BACKENDS, BASES
+from logse.interface import BACKENDS, checking
 
 from ..experiment import values
 from ..experiment.parameters import NUMBER_SCHEMA, Parameter
@@ -163,8 +163,10 @@ Words = Annotated[tuple[str, ...], READ_AS_LIST, list_schema(TEXT_SCHEMA)]
 Box = Annotated[
     tuple[tuple[Number, Number], ...], BeforeValidator(_read_box), list_schema(PAIR_SCHEMA)
 ]
-Boundary = Annotated[str, read_word(BASES)]
-Boundaries = Annotated[tuple[Boundary, ...], READ_AS_LIST, list_schema({"enum": list(BASES)})]
+Boundary = Annotated[str, read_word(checking.BOUNDARIES)]
+Boundaries = Annotated[
+    tuple[Boundary, ...], READ_AS_LIST, list_schema({"enum": list(checking.BOUNDARIES)})
+]
 StartTime = Annotated[float | str, read_with(_read_start_time), NUMBER_OR_TEXT]
 Kind = Annotated[str, read_word(KINDS), word_schema(KINDS)]
 Backend = Annotated[str, read_word(BACKENDS), word_schema(BACKENDS)]

@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass, replace
 
 import logse
-from logse.interface import DataFile
+from logse.interface import DataFile, checking
 from logse.io.data import read_field
 
 from ..errors import ConfigError
@@ -37,7 +37,7 @@ def with_file_grids(problem: logse.Problem, shapes: list[Shape], where: str) -> 
 
 def _file_grid(problem: logse.Problem, key: str, shapes: list[Shape], where: str) -> Shape:
     """Return the numbers of grid intervals of the data file that the problem has under `key`."""
-    source = _FileInBox(getattr(problem, key), key, problem.box, problem.boundary)
+    source = _FileInBox(getattr(problem, key), key, problem.box, checking.on_grid(problem.boundary))
     # Without a sweep or a projection nothing is resampled, so N must be the file's grid.
     required = None
     if len(shapes) == 1 and problem.sampling == "points":
@@ -62,7 +62,8 @@ def _file_grid(problem: logse.Problem, key: str, shapes: list[Shape], where: str
     raise ConfigError(
         f"{source.file.path} has no coordinates, so its last point may be the right end of the "
         f"box. If it is, give {where}N: {shape_text(without_end)}; if not, N: "
-        f"{shape_text(intervals)}. In a sweep over N, include that value"
+        f"{shape_text(intervals)}. In a sweep over N, include that value. With accuracy, "
+        "add the coordinates to the file"
     )
 
 

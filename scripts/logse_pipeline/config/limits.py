@@ -8,6 +8,8 @@ from ..experiment import estimates
 from ..experiment.run import Run, shape_text
 from .models import Limits
 
+# These limits also bound each run that the solver makes for `accuracy` or `estimate_error`.
+SOLVER_LIMITS = ("points", "steps", "memory_gb", "hours")
 # An estimate that exceeds its limit only by rounding error is accepted.
 ROUNDING_MARGIN = 1e-12
 # A count of points is an integer of any size, and must fit a float to be printed.
@@ -47,6 +49,11 @@ def allows(run: Run, limits: Limits) -> bool:
     return _first_excess(run, limits) is None
 
 
+def for_solver(limits: Limits) -> dict[str, float]:
+    """Return the argument `limits` of `Problem.solve`."""
+    return limits.model_dump(include=set(SOLVER_LIMITS))
+
+
 def _first_excess(run: Run, limits: Limits) -> _Demand | None:
     for demand in _demands(run):
         if demand.amount > getattr(limits, demand.key) * (1 + ROUNDING_MARGIN):
@@ -56,11 +63,13 @@ def _first_excess(run: Run, limits: Limits) -> _Demand | None:
 
 def _demands(run: Run) -> Iterator[_Demand]:
     """Yield the run's demands one by one, since the later estimates may overflow for absurd N."""
-    grid = f"N = {shape_text(run.N)}"
-    yield _Demand(grid, estimates.points(run), "grid points", "points")
-
     outputs = estimates.outputs(run)
     yield _Demand(f"snapshots = {outputs}", outputs, "snapshots", "snapshots")
+    if run.accuracy:  # The solver keeps the runs that it chooses within the other limits.
+        return
+
+    grid = f"N = {shape_text(run.N)}"
+    yield _Demand(grid, estimates.points(run), "grid points", "points")
 
     step = "no steps"  # A scan over ground states has neither a step nor a scheme.
     if run.tau:

@@ -127,7 +127,7 @@ class Problem(TermKeys):
     box: fields.Box
     """The domain: [left, right], or a list with one such pair for each axis."""
     boundary: fields.Boundaries = ("periodic",)
-    """The boundary condition: one for all axes, or one for each."""
+    """The boundary condition, for all axes or for each. `open` stands for the whole line."""
     lam: fields.Number
     """λ in i u_t + κΔu = (λ ln|u|² + g + V) u + s. A negative λ is focusing."""
     kappa: fields.Positive = 1.0
@@ -157,7 +157,7 @@ class Problem(TermKeys):
 
 
 class Reference(ParameterValues):
-    """What errors are measured against: a type, or the settings that differ in a finer run."""
+    """What errors are measured against: a type, an accuracy, or the settings of a finer run."""
 
     type: Annotated[str, fields.read_word(REFERENCE_TYPES), fields.word_schema(REFERENCE_TYPES)] = (
         "finer"
@@ -197,6 +197,8 @@ class Method(ParameterSweeps):
     """The number of equally spaced output times, including t_start and t_end."""
     save_at: fields.Numbers = ()
     """Further output times."""
+    estimate_error: bool = False
+    """For dynamics and scans: estimate the total error and its sources, and give error bars."""
 
 
 class Published(Section):
@@ -227,9 +229,9 @@ class Study(Method):
     problem: Problem
     """A problem, or the name of one under `problems`."""
     reference: Reference = Reference(type="auto")
-    """auto, exact, finer, or the settings that differ in the finer run, such as {N: 8192}."""
+    """auto, exact, finer, {accuracy: 1e-7}, or the settings of a finer run, such as {N: 8192}."""
     refine: bool = False
-    """For dynamics and scans: estimate the error from a run with more points and shorter steps."""
+    """Like estimate_error, and also fills `error` with the distance from a run twice as fine."""
     window: fields.Numbers = ()
     """For dynamics and scans: [left, right] in x. The fraction of the mass in it is tabulated."""
     plot: fields.Words = ()
@@ -360,7 +362,7 @@ class UserScheme(Section):
 
 
 class Limits(Section):
-    """Sizes above these limits are refused before any job starts."""
+    """Larger runs are refused before any job starts, and `accuracy` does not choose them."""
 
     points: fields.Count = 2**25
     """The number of grid points of one run."""

@@ -6,11 +6,21 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from logse.interface import DEFAULT_SCHEME, checks, observables, queries, solving, user_observables
+from logse import Problem
+from logse.interface import (
+    DEFAULT_SCHEME,
+    checks,
+    digest,
+    for_any_grid,
+    queries,
+    solving,
+    user_observables,
+)
 
 from ..errors import ConfigError
 from ..experiment import columns, references
@@ -21,7 +31,7 @@ from ..experiment.study import KINDS, Case, Study
 from ..experiment.values import names_in
 from . import limits, models
 from .layers import RawSection
-from .problems import per_axis
+from .problems import per_axis, with_start_regularization
 from .refinement import swept_keys
 from .sweeps import KINDS_WITH_OUTPUTS, KeyPrefixes, Variant, variants_of
 from .user_names import check_parameter_names, is_reserved_for_tables
@@ -94,28 +104,66 @@ def _cases(
         _try_formulas(variant)
     _try_observables(variants[0], parameter_names)
 
+    runs_by_problem: dict[str, list[Run]] = defaultdict(list)
+    for (run, _), variant in variant_of.items():
+        if _reference_accuracy(variant):
+            runs_by_problem[_key_of(_true_problem(variant))].append(run)
+
     cases = []
     for (run, parameter_values), variant in variant_of.items():
-        if reference_type == "finer":
+        case = _case_without_reference(run, variant)
+        accuracy = _reference_accuracy(variant)
+        if accuracy:
+            problem = _true_problem(variant)
+            runs = runs_by_problem[_key_of(problem)]
+            case = replace(case, reference=references.with_accuracy(problem, accuracy, runs))
+        elif reference_type == "finer":
             series = all_series[series_key(run, parameter_values)]
-            cases.append(_case_with_finer_run(run, series, variant, size_limits, prefixes.study))
-        else:
-            cases.append(
-                Case(
-                    run,
-                    parameter_values=variant.parameter_values,
-                    window=variant.section.window,
-                    observables=variant.observables,
-                )
-            )
+            case = _with_finer_run(case, series, variant, size_limits, prefixes.study)
+        cases.append(case)
     return tuple(cases)
 
 
-def _case_with_finer_run(
-    run: Run, series: list[Run], variant: Variant, size_limits: models.Limits, where: str
+def _case_without_reference(run: Run, variant: Variant) -> Case:
+    """Return the case of a run, with the run that estimates its error if the study asks for one."""
+    window = variant.section.window
+    estimate = None
+    if _wants_budget(variant) and not run.accuracy:
+        estimate = run.with_error_bars(variant.observables, window)
+    return Case(
+        run,
+        parameter_values=variant.parameter_values,
+        window=window,
+        observables=variant.observables,
+        estimate=estimate,
+    )
+
+
+def _wants_budget(variant: Variant) -> bool:
+    section = variant.section
+    return section.estimate_error or section.refine or any(variant.sweep["accuracy"])
+
+
+def _true_problem(variant: Variant) -> Problem:
+    """Return the problem that a reference with `accuracy` solves.
+
+    An initial ground state gets the default regularization, and so follows the ε that is chosen.
+    Only a regularization study starts its reference from the same state as all its runs.
+    """
+    if variant.section.kind == "regularization":
+        return variant.problem
+    return with_start_regularization(variant.problem, queries.DEFAULT_REGULARIZATION)
+
+
+def _key_of(problem: Problem) -> str:
+    return digest(queries.identity(problem))
+
+
+def _with_finer_run(
+    case: Case, series: list[Run], variant: Variant, size_limits: models.Limits, where: str
 ) -> Case:
     """Return the case with its reference run, and with the run that checks that reference."""
-    finer = _reference_run(run, series, variant, where)
+    finer = _reference_run(case.run, series, variant, where)
     limits.check_run(finer, size_limits, f"{where}reference: ")
     check = None
     ratio = None
@@ -125,22 +173,16 @@ def _case_with_finer_run(
         check, ratio = references.check_for(finer, series)
     if check and not limits.allows(check, size_limits):
         check = None
-    return Case(
-        run,
-        parameter_values=variant.parameter_values,
-        window=variant.section.window,
-        reference=finer,
-        check=check,
-        check_ratio=ratio,
-        observables=variant.observables,
-    )
+    return replace(case, reference=finer, check=check, check_ratio=ratio)
 
 
-def _default_scheme(variants: list[Variant]) -> str:
+def _default_scheme(variants: list[Variant]) -> str | None:
     """Return the scheme for runs that name none. With tol, it depends on the largest potential.
 
-    All runs get the same one, so that they can be compared.
+    All runs get the same one, so that they can be compared. With `accuracy`, the solver chooses.
     """
+    if any(variants[0].sweep["accuracy"]):
+        return None
     variant = max(variants, key=lambda variant: queries.potential_size(variant.problem).largest)
     problem = variant.problem
     smallest_tol = variant.sweep["tol"][-1]
@@ -162,7 +204,11 @@ def _try_formulas(variant: Variant) -> None:
                 "a ground state needs a real potential that does not depend on t. Give one as "
                 "initial.potential"
             )
+    if problem.open_axes and (_wants_budget(variant) or _reference_accuracy(variant)):
+        for_any_grid(problem)
     coarsest_shape = variant.sweep["N"][0]
+    if coarsest_shape is None:  # The solver tries the formulas on the grids that it chooses.
+        return
     if math.prod(coarsest_shape) <= MOST_POINTS_TO_TRY_FORMULAS_ON:
         queries.check_formulas(problem, problem.grid(coarsest_shape))
 
@@ -177,7 +223,8 @@ def _try_observables(variant: Variant, parameter_names: tuple[str, ...]) -> None
     for observable in variant.observables:
         name = observable.name
         user_observables.check_name(name)
-        if is_reserved_for_tables(name) or name in parameter_names:
+        has_accuracy = any(variant.sweep["accuracy"])
+        if is_reserved_for_tables(name, has_accuracy=has_accuracy) or name in parameter_names:
             raise ValueError(f"observables.{name}: tables use that name. Use my_{name}")
         rule = observable.rule
         if isinstance(rule, str):
@@ -188,6 +235,11 @@ def _reference_settings(variant: Variant) -> dict[str, Any]:
     """Return the settings that the user gave for the reference run."""
     settings = {key: getattr(variant.section.reference, key) for key in PARAMETERS}
     return {key: value for key, value in settings.items() if value is not None}
+
+
+def _reference_accuracy(variant: Variant) -> float | None:
+    """Return the accuracy that the user asked of the reference, if any."""
+    return _reference_settings(variant).get("accuracy")
 
 
 def _reference_run(run: Run, series: list[Run], variant: Variant, where: str) -> Run:
@@ -212,12 +264,15 @@ def _reference_run(run: Run, series: list[Run], variant: Variant, where: str) ->
 
 
 def _reference_type(variant: Variant, where: str) -> str:
-    """Return what the runs are compared with: "exact", "finer" or "none"."""
+    """Return what the runs are compared with: "exact", "finer", "estimate" or "none"."""
     problem = variant.problem
     settings = _reference_settings(variant)
     reference = variant.section.reference.type
     if variant.section.refine:
         reference = "finer"
+    _check_reference_goes_with_accuracy(variant, reference, where)
+    if variant.section.refine and not settings:
+        return "estimate"
     if ("tau" in settings and "tol" in settings) or (settings and reference != "finer"):
         raise ConfigError(
             f"{where}reference must be auto, exact, finer, or the settings of a finer run. Those "
@@ -238,15 +293,30 @@ def _reference_type(variant: Variant, where: str) -> str:
     return "finer"
 
 
+def _check_reference_goes_with_accuracy(variant: Variant, reference: str, where: str) -> None:
+    """Refuse a reference that mixes `accuracy`, its own or the study's, with finer settings."""
+    other_keys = [key for key in _reference_settings(variant) if key != "accuracy"]
+    if _reference_accuracy(variant) and other_keys:
+        raise ConfigError(
+            f"{where}reference.accuracy chooses all settings of the reference. Remove "
+            f"{' and '.join(other_keys)} from the reference"
+        )
+    if any(variant.sweep["accuracy"]) and reference == "finer" and not _reference_accuracy(variant):
+        raise ConfigError(
+            f"{where}accuracy leaves no settings for refine or a finer reference to refine, and "
+            "gives total_error itself. Remove them, or use reference: {accuracy: …} with a smaller "
+            "value"
+        )
+
+
 def _check_plotted_columns(variant: Variant, reference_type: str, where: str) -> None:
     """Refuse a `plot` that names a column which the study's table will not have."""
     study = variant.section
     options = list(columns.NORM_NAMES)
     if study.kind in KINDS_WITH_OUTPUTS:
         options += columns.AT_OUTPUT_TIMES
-        options += observables.names(tuple("xyz"[: variant.problem.ndim]))
-        if queries.starts_from_ground_state(variant.problem):
-            options.append("ground_mu")
+        options += columns.of_state(variant.problem)
+        options += columns.BUDGET_NAMES
         options += study.observables
     for column in study.plot:
         key = f"{where}plot = {column}"
@@ -256,8 +326,11 @@ def _check_plotted_columns(variant: Variant, reference_type: str, where: str) ->
             raise ConfigError(f"{key} needs a window. Add window: [left, right]")
         if column in (*columns.NORM_NAMES, "relative_error") and reference_type == "none":
             raise ConfigError(
-                f"{key} needs a reference. Add refine: true, or the problem's `exact`"
+                f"{key} needs a reference. Add one, or the problem's `exact`. Or add "
+                "estimate_error: true, and plot total_error"
             )
+        if column in columns.BUDGET_NAMES and not _wants_budget(variant):
+            raise ConfigError(f"{key} needs an estimate. Add estimate_error: true")
     if len(study.plot) > 1 and study.kind not in KINDS_WITH_OUTPUTS:
         raise ConfigError(
             f"{where}plot names {len(study.plot)} norms. Choose one; the table has all"

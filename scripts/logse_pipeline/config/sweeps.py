@@ -14,10 +14,10 @@ from logse.interface import Regularization, formula, queries
 
 from ..errors import ConfigError
 from ..experiment import user_functions
-from ..experiment.parameters import PARAMETERS
+from ..experiment.observables import Observable
+from ..experiment.parameters import CHOSEN_BY_ACCURACY, PARAMETERS
 from ..experiment.records import Shape, Vector
 from ..experiment.run import Run
-from ..experiment.study import Observable
 from ..experiment.values import Scope, names_in, scope, using_scope
 from . import models
 from .file_grids import with_file_grids
@@ -31,7 +31,7 @@ Sweep = dict[str, tuple[Any, ...]]
 
 # The kinds of study that tabulate observables at output times, and the keys that only they take.
 KINDS_WITH_OUTPUTS = ("dynamics", "scan")
-OUTPUT_KEYS = ("snapshots", "save_at", "refine", "window")
+OUTPUT_KEYS = ("snapshots", "save_at", "estimate_error", "refine", "window")
 # A scan that sets none of these takes no time steps, and only tabulates its ground states.
 TIME_STEPPING_KEYS = ("tau", "tol", "max_tau", "scheme", "conserve")
 # The value of h while a section is read before its grid is known. No run uses it.
@@ -69,14 +69,17 @@ class Variant(NamedTuple):
     sweep: Sweep
     observables: tuple[Observable, ...]
 
-    def runs(self, default_scheme: str) -> Iterator[Run]:
+    def runs(self, default_scheme: str | None) -> Iterator[Run]:
         """Yield a run for each combination of the values in the sweep."""
         sweep = dict(self.sweep)
         sweep["scheme"] = tuple(scheme or default_scheme for scheme in sweep["scheme"])
         for combination in itertools.product(*sweep.values()):
             settings = dict(zip(sweep, combination, strict=True))
             outputs = self._output_times(settings["tau"])
-            yield Run.of(self._problem_for(settings), settings, outputs.snapshots, outputs.save_at)
+            run = Run.of(self._problem_for(settings), settings, outputs.snapshots, outputs.save_at)
+            if run.accuracy:
+                run = run.with_error_bars(self.observables, self.section.window)
+            yield run
 
     def _output_times(self, tau: float | None) -> OutputTimes:
         section = self.section
@@ -108,6 +111,11 @@ def variants_of(
     raw.pop("parameters", None)  # the caller has read them
     _check_grid_is_independent_of_h(raw, prefixes)
     uses_h = "h" in names_in(raw)
+    if uses_h and raw.get("accuracy") is not None:
+        raise ConfigError(
+            f"{prefixes.study}accuracy chooses the grid, so nothing can use its spacing h. "
+            "Replace h by a number, or give N and use estimate_error: true"
+        )
     for combination in itertools.product(*parameters.values()):
         parameter_values = dict(zip(parameters, combination, strict=True))
         if uses_h:
@@ -150,15 +158,17 @@ def _read_variant(
         numbers["h"] = spacing
     with using_scope(Scope(numbers, scope().schemes)):
         section = validate(models.Study, raw, {"problem.": prefixes.problem, "": prefixes.study})
+        _check_accuracy(section, prefixes.study)
         sweep = _sweep_of(section)
         problem = _problem_of(section, sweep, prefixes)
         observables = _observables_of(section, prefixes.study)
 
     shapes = _grid_shapes(section, problem, prefixes.study)
     problem = with_file_grids(problem, shapes, prefixes.study)
-    if not shapes:
-        shapes = [queries.data_files(problem)[0].intervals]
-    sweep["N"] = tuple(shapes)
+    if shapes:
+        sweep["N"] = tuple(shapes)
+    elif not any(sweep["accuracy"]):
+        sweep["N"] = (queries.data_files(problem)[0].intervals,)
 
     _check_step_size(section, problem, prefixes.study)
     _check_outputs(section, problem, prefixes.study)
@@ -209,8 +219,11 @@ def _grid_shapes(section: Any, problem: Problem, prefix: str) -> list[Shape]:
     """Return the grids that N lists, from coarse to fine. With a data file, there may be none."""
     ndim = problem.ndim
     entries = section.N or ()
-    if not entries and not queries.data_files(problem):
-        raise ConfigError(f"{prefix}N is missing. Add the number of grid intervals, such as N: 256")
+    if not entries and not section.accuracy and not queries.data_files(problem):
+        message = f"{prefix}N is missing. Add the number of grid intervals, such as N: 256"
+        if section.kind in KINDS_WITH_OUTPUTS:
+            message += ", or let logse choose all settings with accuracy: 1e-4"
+        raise ConfigError(message)
 
     # In 2D, [128, 96] may mean the grid 128x96, or the grids 128x128 and 96x96.
     if ndim > 1 and len(entries) == ndim and all(len(entry) == 1 for entry in entries):
@@ -225,8 +238,26 @@ def _grid_shapes(section: Any, problem: Problem, prefix: str) -> list[Shape]:
     return sorted(shapes, key=PARAMETERS["N"].sort_key)
 
 
+def _check_accuracy(section: Any, prefix: str) -> None:
+    """Refuse `accuracy` in a convergence study, and beside a setting that it chooses."""
+    if not section.accuracy:
+        return
+    if section.kind not in KINDS_WITH_OUTPUTS:
+        raise ConfigError(
+            f"{prefix}accuracy only goes with kind: dynamics or scan, because a {section.kind} "
+            "study measures the error of your own settings. To measure it against a solution of "
+            f"that accuracy, write reference: {{accuracy: {min(section.accuracy):g}}}"
+        )
+    given = [key for key in CHOSEN_BY_ACCURACY if getattr(section, key)]
+    if given:
+        raise ConfigError(
+            f"{prefix}accuracy chooses {' and '.join(given)} itself. Remove that, or replace "
+            "accuracy by estimate_error: true to learn the error of your own settings"
+        )
+
+
 def _check_step_size(section: Any, problem: Problem, prefix: str) -> None:
-    if problem.duration and not section.tau and not section.tol:
+    if problem.duration and not (section.tau or section.tol or section.accuracy):
         raise ConfigError(f"{prefix}tau is missing. Add it, or add tol for adaptive steps")
     if section.tau and section.tol:
         raise ConfigError(f"give either {prefix}tau or {prefix}tol, not both")

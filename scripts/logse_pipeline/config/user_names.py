@@ -24,21 +24,27 @@ COLUMN_NAMES |= {"table", "unsettled"}
 RESERVED_ENDINGS = ("_error", "_order", "_drift", "_floor", "_steps", "_step", "_hash", "_dev")
 
 
-def is_reserved_for_tables(name: str) -> bool:
-    """Return whether a built-in column has this name, or may have it one day."""
-    return name in COLUMN_NAMES or name.endswith(RESERVED_ENDINGS)
+def is_reserved_for_tables(name: str, *, has_accuracy: bool = False) -> bool:
+    """Return whether a built-in column has this name, or may have it one day.
+
+    Only a study with the key `accuracy` has that column, so any other may use the name.
+    """
+    if name == "accuracy":
+        return has_accuracy
+    return name in COLUMN_NAMES or name.endswith((*RESERVED_ENDINGS, columns.ERROR_BAR_ENDING))
 
 
 def check_parameter_names(section: RawSection, parameters: dict[str, Vector], where: str) -> None:
     """Refuse a parameter of the study whose name is not valid, is taken, or is never used."""
     used_names = names_in({key: value for key, value in section.items() if key != "parameters"})
+    has_accuracy = section.get("accuracy") is not None
     for name in parameters:
         key = f"{where}parameters.{name}"
         if not VALID_NAME.fullmatch(name):
             raise ConfigError(
                 f"{key}: start with a letter, then use up to 29 letters, digits and _"
             )
-        if name in NAMES_IN_FORMULAS or is_reserved_for_tables(name):
+        if name in NAMES_IN_FORMULAS or is_reserved_for_tables(name, has_accuracy=has_accuracy):
             hint = f"Use another, such as {name}0"
             if name in PARAMETERS:
                 hint += f". If you mean that setting of the solver, sweep it as {where}{name}"

@@ -8,10 +8,11 @@ users choose the names of their parameters and observables.
 
 import enum
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from logse.interface import observables
+from logse import Problem
+from logse.interface import observables, queries
 
 from .parameters import PARAMETERS
 from .published import PREFIX
@@ -30,6 +31,8 @@ class Role(enum.Enum):
     ROUNDING_FLOOR = enum.auto()  # the size below which an error is mostly rounding
     DRIFT = enum.auto()  # the largest relative change of an invariant over a run
     OBSERVABLE = enum.auto()  # a built-in quantity of the state
+    ERROR_BAR = enum.auto()  # the estimated absolute error of an observable
+    CHOSEN = enum.auto()  # a setting that `accuracy` chose, and so a result
     COUNT = enum.auto()  # a number of steps or transforms
     FLAG = enum.auto()  # 1 for yes, 0 for no
     METADATA = enum.auto()  # any other fact about a run, such as its name or its warnings
@@ -53,7 +56,8 @@ class Column:
         reference_error: The name of the column with the reference's error in the same norm.
         rounding_floor: The name of the column with the level of rounding in the same norm.
         poor_reference: The key of the warning that the reference is too inaccurate in this norm.
-        error: For a companion column, the name of the error that it belongs to.
+        error_bar: For an observable, the name of the column with its estimated error.
+        error: For a companion column, the name of the column that it belongs to.
     """
 
     name: str
@@ -67,6 +71,7 @@ class Column:
     reference_error: str = ""
     rounding_floor: str = ""
     poor_reference: str = ""
+    error_bar: str = ""
     error: str = ""
 
     @property
@@ -92,6 +97,7 @@ class Column:
             (self.at_floor, Role.FLAG, ""),
             (self.reference_error, Role.REFERENCE_ERROR, ""),
             (self.rounding_floor, Role.ROUNDING_FLOOR, ""),
+            (self.error_bar, Role.ERROR_BAR, ""),
         ):
             if name:
                 yield Column(name, role, heading, error=self.name)
@@ -158,6 +164,27 @@ GAMMA_DEVIATION = Column(
 NORMS = (L2_ERROR, H1_ERROR, LINF_ERROR)
 REGULARIZATION_ERRORS = (L2_ERROR, DENSITY_ERROR, ENERGY_ERROR)
 
+# The total error and its shares, by their names in an `ErrorBudget`
+BUDGET = {
+    "total": Column("total_error", Role.ERROR, is_relative=True),
+    "time": Column("time_error", Role.ERROR, is_relative=True),
+    "grid": Column("grid_error", Role.ERROR, is_relative=True),
+    "box": Column("box_error", Role.ERROR, is_relative=True),
+    "eps": Column("eps_error", Role.ERROR, heading="ε error", is_relative=True),
+}
+ERROR_BAR_ENDING = "_error_bar"
+# What `accuracy` chose, by its config key. The columns of those names only hold what was given, so
+# that they identify a row whatever is chosen.
+CHOSEN = {
+    "scheme": Column("chosen_scheme", Role.CHOSEN, is_text=True),
+    "N": Column("chosen_N", Role.CHOSEN, is_text=True),
+    "tau": Column("chosen_tau", Role.CHOSEN, heading="chosen τ"),
+    "tol": Column("chosen_tol", Role.CHOSEN),
+    "max_tau": Column("chosen_max_tau", Role.CHOSEN, heading="chosen max. τ"),
+    "eps": Column("chosen_eps", Role.CHOSEN, heading="chosen ε"),
+    "box": Column("chosen_box", Role.CHOSEN, is_text=True),
+}
+
 # Measured at each output time of a dynamics study, and at the final time of a scan.
 _AT_OUTPUT_TIMES = (
     Column("mass", Role.OBSERVABLE),
@@ -198,23 +225,33 @@ _OTHERS = (
 )
 
 
+def error_bar_of(name: str) -> str:
+    """Return the name of the column with the error bar of an observable, built in or a user's."""
+    return name + ERROR_BAR_ENDING
+
+
 def _all_columns() -> dict[str, Column]:
     """Collect the columns above, their companions, and those of parameters and observables."""
     records = [*NORMS, *_AT_OUTPUT_TIMES, *_DIAGNOSTICS, *_OTHERS]
+    records += [*BUDGET.values(), *CHOSEN.values()]
     for extra_columns in _EXTRA_COLUMNS_BY_KIND.values():
         records += extra_columns
-    records += [companion for record in records for companion in record.companions()]
     for name, parameter in PARAMETERS.items():
         is_text = name in ("scheme", "N")  # a user's scheme may be called 2, and N may be 64x32
         records.append(Column(name, Role.INPUT, parameter.heading or name, is_text))
     for name in observables.names(("x", "y", "z")):
         records.append(Column(name, Role.OBSERVABLE))
+    for index, record in enumerate(records):
+        if record.role is Role.OBSERVABLE:
+            records[index] = replace(record, error_bar=error_bar_of(record.name))
+    records += [companion for record in records for companion in record.companions()]
     return {record.name: record for record in records}
 
 
 BUILT_IN = _all_columns()
 NORM_NAMES = tuple(record.name for record in NORMS)
 AT_OUTPUT_TIMES = tuple(record.name for record in _AT_OUTPUT_TIMES)
+BUDGET_NAMES = tuple(record.name for record in BUDGET.values())
 DIAGNOSTICS = tuple(record.name for record in _DIAGNOSTICS)
 
 
@@ -240,27 +277,52 @@ def measured(study: Study) -> list[str]:
             if record.order:
                 names += [record.order, record.fitted_order]
     else:
-        run = study.cases[0].run
         names += AT_OUTPUT_TIMES
-        names += observables.names(run.grid.axis_names)
-        if run.start_state:
-            names.append("ground_mu")
+        names += of_state(study.cases[0].run.problem)
         if study.kind == "scan":
             names.append("t")
     names += study.user_observables
     names += DIAGNOSTICS
     names += [norm.reference_error for norm in NORMS]
+    names += of_budget(study)
+    if study.has_accuracy:
+        names += [record.name for record in CHOSEN.values() if not record.is_text]
     return names
+
+
+def of_state(problem: Problem) -> list[str]:
+    """Return the names of the built-in observables that depend on the problem's axes and data."""
+    names = list(observables.names(tuple("xyz"[: problem.ndim])))
+    if queries.starts_from_ground_state(problem):
+        names.append("ground_mu")
+    return names
+
+
+def of_budget(study: Study) -> list[str]:
+    """Return the names of the total error, its shares and the error bars, if the study has them."""
+    if not study.has_budget:
+        return []
+    observed = ["mass", "energy", "window_mass", *of_state(study.cases[0].run.problem)]
+    observed += study.user_observables
+    return [*BUDGET_NAMES, *map(error_bar_of, observed)]
+
+
+def input_values(study: Study, case: Case) -> dict[str, Any]:
+    """Return the values of the study's `inputs` for a case. One that does not apply is None."""
+    run = case.run
+    values = study.parameter_values(case)
+    for name in study.settings:
+        values[name] = run.given_settings[name]
+    if run.N:
+        values["N"] = shape_text(run.N)
+    if run.regularization != "energy":  # no other regularization has a degree
+        values["k"] = None
+    return values
 
 
 def identifying_values(study: Study, case: Case) -> dict[str, Any]:
     """Return the values that the identifying columns, apart from t, have for a case."""
-    run = case.run
-    values = study.parameter_values(case)
-    values.update(run.settings)
-    values.update(N=shape_text(run.N), h=run.spacing, run=run.name, reference=study.reference)
-    if case.reference:
-        values["reference"] = case.reference.name
-    if run.regularization != "energy":  # no other regularization has a degree
-        values["k"] = None
+    values = input_values(study, case)
+    values.update(h=case.run.spacing, run=case.run.name)
+    values["reference"] = study.reference_name(case) or study.reference
     return values

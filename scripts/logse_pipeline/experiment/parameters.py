@@ -1,8 +1,8 @@
 """The numerical parameters of a run, such as the scheme, N and tau.
 
 One entry of `PARAMETERS` defines a config key that can be swept, a column of the tables, and its
-labels. Each parameter except N is passed to `logse.solve` under the same name. Adding one renames
-no existing run, because a new parameter enters a run's name only if it differs from its default.
+labels. Each parameter is passed to `Problem.solve` under the same name. Adding one renames no
+existing run, because a new parameter enters a run's name only if it differs from its default.
 """
 
 import math
@@ -17,6 +17,7 @@ from logse.interface import (
     LARGEST_K,
     REGULARIZATIONS,
     SMALLEST_TOL,
+    with_error,
 )
 
 from . import values
@@ -187,8 +188,22 @@ _ALL_PARAMETERS = (
         heading="max. τ",
         symbol=r"\tau_\mathrm{max}",
     ),
+    Parameter(
+        name="accuracy",
+        read=values.bounded(
+            values.number, at_least=with_error.LEAST_ACCURACY, at_most=with_error.GREATEST_ACCURACY
+        ),
+        description=(
+            "The total relative error to reach. logse then chooses N, the steps, eps and an open "
+            "box. It goes with a dynamics study, a scan, or the reference of any study."
+        ),
+        sort_key=_descending,
+        symbol=r"\mathrm{accuracy}",
+    ),
 )
 PARAMETERS = {parameter.name: parameter for parameter in _ALL_PARAMETERS}
 
 # These enter a run's name even at their default values, and are the leading columns of each table.
 LEADING_PARAMETERS = ("scheme", "conserve", "regularization", "k", "eps", "N", "tau", "tol")
+# `accuracy` chooses these, so they cannot be given with it.
+CHOSEN_BY_ACCURACY = ("N", "tau", "tol", "eps")

@@ -5,6 +5,8 @@ solution, their errors are measured against the reference, which is a still fine
 one more run, a little coarser or finer than the reference. Richardson extrapolation turns the
 distance between those two into an estimate of the reference's own error.
 
+A reference with `accuracy` estimates its own error, and needs no check.
+
 The factors and limits here are empirical. They trade the reference's accuracy against its cost.
 """
 
@@ -12,6 +14,7 @@ import itertools
 import math
 from typing import Any
 
+from logse import Problem
 from logse.interface import SMALLEST_TOL, queries
 
 from .run import Run
@@ -21,7 +24,7 @@ TAU_REFINEMENT = 16
 TOL_REFINEMENT = 1000
 # The fewest fixed steps of a reference for errors in time, which must beat even order eight.
 LEAST_STEPS = 512
-# With `refine: true`, tol shrinks by this factor. That halves the steps of a fifth-order scheme.
+# In a dynamics study or a scan, tol shrinks by this factor, which halves the steps of order five.
 TOL_REFINEMENT_OF_ONE_RUN = 32
 
 # Beyond these two limits a reference uses a splitting scheme, which integrates V exactly.
@@ -75,6 +78,16 @@ def reference_settings(
     if _varies(series, "eps"):
         changes["eps"] = 0.0
     return changes
+
+
+def with_accuracy(problem: Problem, accuracy: float, runs: list[Run]) -> Run:
+    """Return the one reference of this accuracy for these runs. It has all their output times."""
+    settings = {"accuracy": accuracy}
+    first = runs[0]
+    if all((run.snapshots, run.save_at) == (first.snapshots, first.save_at) for run in runs):
+        return Run.of(problem, settings, first.snapshots, first.save_at)
+    times = {float(t) for run in runs for t in run.inner_times()}
+    return Run.of(problem, settings, save_at=tuple(sorted(times)))
 
 
 def check_for(reference: Run, series: list[Run]) -> tuple[Run | None, float | None]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from logse.interface import queries
 
-from . import user_functions
+from .observables import Observable
 from .parameters import PARAMETERS
 from .published import Published
 from .records import Vector, as_json, frozen
@@ -32,22 +32,7 @@ KINDS = {
     "work_precision": Kind(swept=("tau", "tol")),
     "scan": Kind(swept=(), plot="peak"),
 }
-RUN_FIELDS = ("run", "reference", "check")  # the fields of a Case that hold runs
-
-
-class Observable(NamedTuple):
-    """An observable that a user has defined in the config."""
-
-    name: str
-    text: str  # a formula, or the location of a Python function as `file.py:name`
-    code: str = ""  # the hash of the function's code; empty for a formula
-
-    @property
-    def rule(self) -> Any:
-        """The formula or the loaded function, as `logse.solve` takes it."""
-        if self.code:
-            return user_functions.load_function(self.text, self.code)
-        return self.text
+RUN_FIELDS = ("run", "reference", "check", "estimate")  # the fields of a Case that hold runs
 
 
 @dataclass(frozen=True)
@@ -64,6 +49,8 @@ class Case:
         check_ratio: The check's step size or spacing divided by the reference's. It is 0 if the
             reference has no error, and None if that error is unknown.
         observables: The user's observables.
+        estimate: With `estimate_error`, the run that repeats `run` together with its error budget.
+            It is a run of its own, so that `run` keeps its name and is shared with other studies.
     """
 
     run: Run
@@ -73,6 +60,14 @@ class Case:
     check: Run | None = None
     check_ratio: float | None = 0.0
     observables: tuple[Observable, ...] = ()
+    estimate: Run | None = None
+
+    @property
+    def budget_run(self) -> Run | None:
+        """The run whose file holds the error budget of `run`, if there is one."""
+        if self.run.accuracy:
+            return self.run
+        return self.estimate
 
     @property
     def rules(self) -> dict[str, Any]:
@@ -110,7 +105,8 @@ class Study:
         name: Its key under `studies` in the config.
         kind: A key of `KINDS`.
         cases: One case for each combination of the settings.
-        reference: What errors are measured against: "exact", "finer" or "none".
+        reference: What errors are measured against: "exact", "finer" or "none". With `refine` it
+            is "estimate", which means the finest run behind each case's error budget.
         parameters: The names of the user-defined parameters.
         swept: The columns that change within a series. A dynamics study or a scan has none.
         plot: The columns that its figure shows.
@@ -130,9 +126,24 @@ class Study:
     published: Published | None = None
 
     @property
+    def has_accuracy(self) -> bool:
+        """Whether `accuracy` chooses the settings of its runs."""
+        return bool(self.cases[0].run.accuracy)
+
+    @property
+    def has_budget(self) -> bool:
+        """Whether its table has the total error, its shares, and error bars."""
+        return self.cases[0].budget_run is not None
+
+    @property
+    def settings(self) -> list[str]:
+        """The PARAMETERS that are columns of its table. `accuracy` is one only where it is used."""
+        return [name for name in PARAMETERS if name != "accuracy" or self.has_accuracy]
+
+    @property
     def inputs(self) -> list[str]:
         """The columns that distinguish one run from another."""
-        return [*PARAMETERS, *self.parameters]
+        return [*self.settings, *self.parameters]
 
     @property
     def user_observables(self) -> list[str]:
@@ -165,8 +176,27 @@ class Study:
         """Return the values of the user-defined parameters in one case, by name."""
         return dict(zip(self.parameters, case.parameter_values, strict=True))
 
+    def case_of(self, row: Any) -> Case:
+        """Return the case that a row of the study's table belongs to."""
+        parameter_values = tuple(row[name] for name in self.parameters)
+        return next(
+            case
+            for case in self.cases
+            if case.run.name == row["run"] and case.parameter_values == parameter_values
+        )
+
+    def reference_name(self, case: Case) -> str | None:
+        """Return the cell `reference` of a case: the name of a run, "exact", or None."""
+        if case.reference:
+            return case.reference.name
+        if case.estimate and self.reference == "estimate":
+            return case.estimate.name
+        if self.reference == "exact":
+            return "exact"
+        return None
+
     def runs(self) -> list[Run]:
-        """Return each run that the study needs once, including references and their checks."""
+        """Return each run that the study needs once, with references, checks and estimates."""
         runs: list[Run] = []
         for case in self.cases:
             runs += case.runs.values()

@@ -46,7 +46,7 @@ def _make_run_file(run: Run, spec: dict[str, Any], threads: int) -> None:
     # among the checkpoints, where it stays until the build is over, and the output links to it.
     finished = Path(paths.CHECKPOINTS, run.name, f"finished-{spec['code']}.npz")
     with _checkpoint_warnings_on_terminal(run):
-        if _holds_result(finished, run):
+        if _holds_result(finished, run, spec["limits"]):
             print("taking over the result of an earlier attempt", file=sys.stderr)
         else:
             _solve(run, finished, spec, threads)
@@ -90,11 +90,14 @@ def _solve(run: Run, path: Path, spec: dict[str, Any], threads: int) -> None:
     ground_state = _read_ground_state(run)
     partial_path(Path(run.path)).unlink(missing_ok=True)  # from an earlier breakdown
     # Only adaptive steps need a limit here. The number of fixed steps is checked with the config.
-    max_steps = spec["max_steps"] if run.tol else sys.maxsize
+    max_steps = sys.maxsize
+    if run.tol or run.accuracy:
+        max_steps = spec["max_steps"]
     try:
         solution = run.solve(
             ground_state,
             spec["code"],
+            spec["limits"],
             output=path,
             checkpoint=path.parent,
             checkpoint_every=spec["checkpoint_seconds"],
@@ -110,6 +113,8 @@ def _solve(run: Run, path: Path, spec: dict[str, Any], threads: int) -> None:
             raise
         _record_failure(run, path, spec, error, user_code_message)
         return
+    if solution.error:
+        print(solution.error, file=sys.stderr)
     for message in solution.warnings.values():
         print(f"warning: {message}", file=sys.stderr)
 
@@ -140,6 +145,8 @@ def _record_failure(
     parameters["code"] = spec["code"]
     if run.tol:
         parameters["max_steps"] = spec["max_steps"]
+    if run.has_budget:
+        parameters["limits"] = spec["limits"]
     # A user's code may fail for a temporary reason, such as too little memory, a missing file or
     # a missing package. This entry makes the next build repeat the run.
     if user_code_message or isinstance(error, LoadError):
@@ -147,12 +154,13 @@ def _record_failure(
     save_failure(path, parameters, message)
 
 
-def _holds_result(path: Path, run: Run) -> bool:
-    """Tell whether the file holds a complete solution of this run."""
+def _holds_result(path: Path, run: Run, limits: dict[str, float]) -> bool:
+    """Tell whether the file holds a complete solution of this run, not cut short by old limits."""
     try:
-        return run.is_in(logse.load(path).parameters)
+        parameters = logse.load(path).parameters
     except (OSError, ValueError, logse.SolverError):
         return False
+    return run.is_in(parameters) and parameters.get("limits") in (None, limits)
 
 
 def _link_or_copy(source_path: Path, target_path: str) -> None:

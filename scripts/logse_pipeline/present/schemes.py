@@ -31,7 +31,7 @@ def correction(run: Run) -> str:
 
     The built-in rrk schemes are relaxed by name, so for them it is "not relaxed" that needs saying.
     """
-    if not run.scheme:  # a ground state
+    if not run.scheme:  # a ground state, or a run whose scheme `accuracy` chooses
         return ""
     is_named_relaxed = not run.scheme_definition and run.scheme.startswith("rrk")
     if run.conserve == "none":

@@ -1,10 +1,9 @@
 """Describes a study's problem and runs in sentences, for the reports."""
 
 from logse import Problem
-from logse.interface import DataFile, FromGroundState, queries, typesetting
+from logse.interface import DataFile, FromGroundState, checking, queries, typesetting
 
 from ..experiment.columns import column
-from ..experiment.parameters import PARAMETERS
 from ..experiment.study import Study
 from .words import REGULARIZATION_SETTINGS, in_print, joined_with_and, listing, texts
 
@@ -14,6 +13,10 @@ def problem_in_words(study: Study) -> str:
     problem = study.cases[0].run.problem
     typed = _typed_settings(study)
     sentences = [_box_and_times(problem, typed)]
+    if problem.open_axes and study.has_accuracy:
+        sentences.append("An open axis stands for the whole line, and its box is a first guess.")
+    elif problem.open_axes:
+        sentences.append("An open axis stands for the whole line, and is computed as periodic.")
     if problem.sampling == "projected":
         sentences.append("V and the initial data are projected onto the grid's modes.")
     if isinstance(problem.potential, DataFile):
@@ -34,8 +37,8 @@ def runs_in_words(study: Study) -> str:
         entries[typesetting.letter(name)] = listing(
             case.parameter_values[index] for case in study.cases
         )
-    for key in PARAMETERS:
-        values = (case.run.settings[key] for case in study.cases)
+    for key in study.settings:
+        values = (case.run.given_settings[key] for case in study.cases)
         entries[key] = typed.get(key) or listing(values, key)
     for key in _irrelevant_settings(study):
         del entries[key]
@@ -97,19 +100,19 @@ def _box(problem: Problem) -> str:
     """Return the box as a product of intervals. A periodic one is half open."""
     intervals = []
     for axis, (start, stop) in enumerate(problem.box):
-        is_periodic = problem.boundary[axis] == "periodic"
+        is_periodic = checking.on_grid(problem.boundary)[axis] == "periodic"
         bracket = ")" if is_periodic else "]"
         intervals.append(f"[{_number(start)}, {_number(stop)}{bracket}")
     return " × ".join(intervals)
 
 
 def _boundaries(problem: Problem) -> str:
-    if not problem.has_walls:
-        return "periodic"
+    if set(problem.boundary) in ({"periodic"}, {checking.OPEN}):
+        return problem.boundary[0]
     parts = []
     for kind, axis in zip(problem.boundary, "xyz", strict=False):
-        if kind == "periodic":
-            parts.append(f"periodic in {axis}")
+        if kind in ("periodic", checking.OPEN):
+            parts.append(f"{kind} in {axis}")
         else:
             parts.append(f"{kind.title()} in {axis}")
     return joined_with_and(parts)

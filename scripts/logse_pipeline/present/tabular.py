@@ -193,7 +193,7 @@ def _nonempty_columns(table: Table, names: Sequence[str]) -> list[str]:
 def _result_columns(study: Study, table: Table) -> list[str]:
     """Return the columns of results to print: the kind's usual ones, and those of the user."""
     names = list(kind_module(study.kind).SHOWN)
-    if not study.cases[0].run.scheme:  # a ground state takes no steps, so nothing can drift
+    if not study.cases[0].run.takes_steps:  # a ground state takes no steps, so nothing can drift
         names = ["ground_mu", "energy", *study.plot, "relative_error"]
     elif study.swept:
         norm = column(study.plot[0])
@@ -202,7 +202,10 @@ def _result_columns(study: Study, table: Table) -> list[str]:
     else:  # a dynamics study or a scan, whose first column is t
         time, *others = names
         names = [time, *study.plot, *others]
-    names = list(dict.fromkeys([*names, *study.user_observables]))
+    names = [*names, *study.user_observables]
+    if study.has_budget:
+        names.append("total_error")
+    names = list(dict.fromkeys(names))
 
     if not has_relaxed_runs(table):
         about_gamma = (GAMMA_DEVIATION.name, GAMMA_DEVIATION.order, GAMMA_DEVIATION.fitted_order)

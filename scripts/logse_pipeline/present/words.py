@@ -76,7 +76,7 @@ def texts(values: Iterable[Any], key: str = "") -> dict[Any, str]:
     """Return a text for each distinct value of the column `key`, except for missing ones."""
     distinct = [value for value in dict.fromkeys(values) if not is_missing(value)]
     small = SMALL
-    if key in ("eps", "tol"):  # these are usually powers of ten, so even 0.1 gets an exponent
+    if key in ("eps", "tol", "accuracy"):  # usually powers of ten, so even 0.1 gets an exponent
         small = 1
     numbers = spellings(distinct, small=small)
 
@@ -151,7 +151,7 @@ def series_labels(study: Study, table: Table) -> list[str]:
     """Return the names of the columns whose values label the series of a table.
 
     A column is left out if it only repeats what another says. If there is just one series, the
-    result is ["scheme"].
+    result is ["scheme"], or ["accuracy"] for a study with that key.
     """
     labels = varying(table, study.fixed)
     if "scheme" in labels and "conserve" in labels:
@@ -161,6 +161,8 @@ def series_labels(study: Study, table: Table) -> list[str]:
     for name in study.parameters:
         if name in labels and _only_indexes_a_setting(name, study, table, labels):
             labels.remove(name)
+    if study.has_accuracy:
+        return labels or ["accuracy"]
     return labels or ["scheme"]
 
 
@@ -190,6 +192,22 @@ def reference_in_words(study: Study, table: Table) -> str:
         return (
             "Errors are measured against the exact solution. They are total errors, due to "
             f"{joined_with_and([*sources, 'the box'])}."
+        )
+
+    if study.reference == "estimate":
+        return (
+            "The relative error is the distance from a run with more points and shorter steps. "
+            "Unlike the total error, it leaves out ε and the box."
+        )
+    references = [case.reference for case in study.cases if case.reference]
+    if references[0].accuracy:
+        accuracies = listing((reference.accuracy for reference in references), "accuracy")
+        if references[0].problem.open_axes:
+            sources.append("the box")
+        return (
+            f"Errors are measured against a reference run with accuracy = {accuracies}."
+            f"{_accuracy_of_reference(table)} They are total errors, due to "
+            f"{joined_with_and(sources)}."
         )
 
     refined = _refined_settings(study)

@@ -35,6 +35,7 @@ NOT_COMPARED = (
     "unrelaxed_steps",
     "rejected_steps",
     *(norm.reference_error for norm in columns.NORMS),
+    *(record.name for record in columns.CHOSEN.values()),
 )
 
 
@@ -87,7 +88,9 @@ def layout_of(study: Study, table: Table) -> dict[str, Any]:
     keys = list(study.inputs)
     if study.kind == "dynamics":
         keys.append("t")
-    compared = [name for name in columns.measured(study) if name not in NOT_COMPARED]
+    # An estimate of an error is only good to a small factor, so it is not compared either.
+    left_out = {*NOT_COMPARED, *columns.of_budget(study)}
+    compared = [name for name in columns.measured(study) if name not in left_out]
     if study.published:
         compared += [PREFIX + name for name in study.published.columns]
     with_values = [name for name in compared if table[name].notna().any()]

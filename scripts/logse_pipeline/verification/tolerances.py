@@ -99,6 +99,8 @@ class Allowance:
             return self.configured[column.name]
         if category in self.configured:
             return self.configured[category]
+        if category == "values" and "chosen_tol" in self.stored:  # rounding may change the choice
+            return np.fmax(DEFAULT_TOLERANCES[category], self.stored["accuracy"])
         if category == "values":  # rounding may change which adaptive steps are taken
             return np.fmax(DEFAULT_TOLERANCES[category], self.stored["tol"])
         return DEFAULT_TOLERANCES[category]

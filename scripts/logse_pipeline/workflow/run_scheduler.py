@@ -12,9 +12,10 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from logse.interface import THREADS_FROM, digest, library_versions, solver_hash
+from logse.interface import THREADS_FROM, costs, digest, library_versions, solver_hash
 from logse.io import archive
 
+from ..config import limits
 from ..config.load import Config
 from ..experiment import estimates
 from ..experiment.records import as_json
@@ -39,8 +40,7 @@ MATCHES_NOTHING = "(?!)"  # a regular expression
 # These empirical estimates complement those for a compiled run in `experiment.estimates`.
 NUMPY_SLOWDOWN = 5
 GROUND_STATE_SETUP_SECONDS = 0.02
-GROUND_STATE_SECONDS_PER_POINT = 2e-4
-GROUND_STATE_MEGABYTES_PER_POINT = 16e-6 * 32  # 32 arrays of 16-byte complex numbers
+GROUND_STATE_MEGABYTES_PER_POINT = costs.BYTES_PER_POINT * estimates.SEARCH_ARRAYS / 1e6
 
 
 class Request(NamedTuple):
@@ -88,6 +88,7 @@ class RunScheduler:
     def __init__(self, config: Config, writer: stamps.Writer) -> None:
         self._execution = config.settings.execution
         self._max_steps = config.settings.limits.steps
+        self._limits = limits.for_solver(config.settings.limits)
         self._writer = writer
 
         self.runs: dict[str, Run] = {}
@@ -165,6 +166,9 @@ class RunScheduler:
         if stored.get("identity") != self._run_or_state(name).digest:
             return False
         if stored.get("code") != self._code_hash:
+            return False
+        # A file records the limits if it missed its accuracy, which other limits may allow.
+        if stored.get("limits") not in (None, self._limits):
             return False
         # Only the file of a failed run has the next two entries. The run is repeated if the cause
         # may have been temporary, or if the limit on its steps has changed.
@@ -244,6 +248,7 @@ class RunScheduler:
         else:
             spec["runs"] = [self.runs[name].to_json() for name in batch.names]
             spec["max_steps"] = self._max_steps
+            spec["limits"] = self._limits
             spec["backend"] = self._execution.backend
             spec["checkpoint_seconds"] = self._execution.checkpoint_seconds
         return [JOB_MODULES[batch.kind], self._writer.spec_argument(spec)]
@@ -279,7 +284,7 @@ class RunScheduler:
         """Return the estimated time to compute a run or ground state."""
         if name in self.states:
             points = math.prod(self.states[name].intervals)
-            return GROUND_STATE_SETUP_SECONDS + GROUND_STATE_SECONDS_PER_POINT * points
+            return GROUND_STATE_SETUP_SECONDS + estimates.SEARCH_SECONDS_PER_POINT * points
         seconds = estimates.seconds(self.runs[name])
         if self._uses_numpy:
             seconds *= NUMPY_SLOWDOWN

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 import logse
-from logse.interface import observables, window_share
+from logse.interface import observables, queries, window_share
 
+from ...experiment import columns
 from ...experiment.study import Study
+from .. import budgets
 from ..assembly import finish_table
 from ..measure import Outcome, outcomes
 from ..tables import Table
@@ -70,6 +72,7 @@ def rows_over_time(outcome: Outcome, outputs: Sequence[int] | None = None) -> li
         if window and row["mass"]:
             row["window_mass"] = window_share(solution.grid, solution.snapshots[output], *window)
         row.update(outcome.observables.at(output))
+        row.update(budgets.error_cells(outcome.study, outcome.estimate, output))
         row.update(run_columns)
         rows.append(row)
     return rows
@@ -79,7 +82,9 @@ def _run_columns(outcome: Outcome) -> dict[str, Any]:
     """Return the cells that are the same at all output times."""
     cells = outcome.run_columns()
     cells["window"] = "..".join(map(repr, outcome.case.window))
-    if outcome.run.start_state:
+    if outcome.run.accuracy:
+        cells.update(budgets.chosen_cells(outcome.solution))
+    if queries.starts_from_ground_state(outcome.run.problem):
         cells["ground_mu"] = math.nan
         if outcome.solution:
             cells["ground_mu"] = outcome.solution.parameters["ground_mu"]
@@ -88,7 +93,9 @@ def _run_columns(outcome: Outcome) -> dict[str, Any]:
 
 def _empty_row(outcome: Outcome) -> dict[str, Any]:
     """Return NaN for everything that a run which broke down would have measured."""
-    names = [*MAIN_COLUMNS, "mass", "energy", *observables.names(outcome.run.grid.axis_names)]
+    axis_names = tuple("xyz"[: outcome.run.problem.ndim])
+    names = [*MAIN_COLUMNS, "mass", "energy", *observables.names(axis_names)]
+    names += columns.of_budget(outcome.study)
     row = dict.fromkeys(names, math.nan)
     row.update(outcome.error_columns(None))
     row.update(outcome.observables.at(-1))

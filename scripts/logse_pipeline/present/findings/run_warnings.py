@@ -10,7 +10,6 @@ from logse.interface import Advice
 from ...analysis.measure import COST_WARNINGS
 from ...analysis.tables import Row, Table, final_rows, has_warning
 from ...analysis.user_observables import ObservedRun
-from ...experiment.matching import is_missing
 from ...experiment.study import Study
 from ..words import describe, series_labels
 from .run_files import read_warnings
@@ -25,7 +24,7 @@ def worst_of_each_kind(study: Study, table: Table) -> Iterator[str]:
     keys = identifying_keys(study, table)
     by_key_and_run: dict[str, dict[str, Advice]] = defaultdict(dict)
     for _, row in last_rows[last_rows["warnings"] != ""].iterrows():
-        for warning in _warnings_of_reference(row):
+        for warning in _warnings_of_reference(study, row):
             by_key_and_run[warning.key][row["reference"]] = _prefixed("in the reference", warning)
         for warning in _warnings_of_run(study, row):
             settings = describe(row, keys, table)
@@ -45,12 +44,7 @@ def failed_observables(study: Study, table: Table) -> Iterator[str]:
     if failed_rows.empty:
         return
     row = failed_rows.iloc[0]
-    parameter_values = tuple(row[list(study.parameters)])
-    case = next(
-        case
-        for case in study.cases
-        if case.run.name == row["run"] and case.parameter_values == parameter_values
-    )
+    case = study.case_of(row)
     observed = ObservedRun(case, logse.load(case.run.path), every_output=study.kind == "dynamics")
     faults = list(observed.faults.values())
     if not faults:
@@ -83,17 +77,23 @@ def identifying_keys(study: Study, table: Table) -> list[str]:
     return [*series_labels(study, table), *study.swept[:MAX_SWEPT_KEYS]]
 
 
-def _warnings_of_reference(row: Row) -> list[Advice]:
+def _warnings_of_reference(study: Study, row: Row) -> list[Advice]:
     """Return the warnings about the accuracy of a row's reference, if that is a run."""
-    name = row["reference"]
-    if is_missing(name) or name == "exact":
+    if study.reference != "finer":
         return []
-    return [warning for warning in read_warnings(name).values() if warning.key not in COST_WARNINGS]
+    warnings = read_warnings(row["reference"])
+    if "accuracy" in warnings:  # It must not be merged with the runs' own warnings of that key.
+        warnings["accuracy"] = dataclasses.replace(warnings["accuracy"], key="reference_accuracy")
+    return [warning for warning in warnings.values() if warning.key not in COST_WARNINGS]
 
 
 def _warnings_of_run(study: Study, row: Row) -> list[Advice]:
     """Return the warnings of a row's run, adapted to the study."""
     warnings = read_warnings(row["run"])
+    if "accuracy" in row["warnings"].split() and not study.has_accuracy:
+        estimate = study.case_of(row).estimate
+        assert estimate
+        warnings["accuracy"] = read_warnings(estimate.name)["accuracy"]
     if "shortened" in row["warnings"].split():
         warnings["shortened"] = Advice("shortened", shortened(row))
     if study.kind == "regularization":  # the error of ε is what such a study measures

@@ -84,9 +84,11 @@ def _check_exact_solution(study: Study) -> Iterator[str]:
         has_two_formulas = problem.exact and problem.initial != problem.exact
         if not has_two_formulas or "failure" in read_meta(run.name):
             continue
-        u0 = logse.load(run.path).snapshots[0]
-        distance = run.grid.norm(u0 - queries.exact_solution(problem, run.grid, problem.t_start))
-        if distance > EXACT_START_TOLERANCE * run.grid.norm(u0):
+        solution = logse.load(run.path)
+        grid = solution.grid
+        u0 = solution.snapshots[0]
+        distance = grid.norm(u0 - queries.exact_solution(problem, grid, problem.t_start))
+        if distance > EXACT_START_TOLERANCE * grid.norm(u0):
             message = (
                 "at t_start, the formula under exact already differs from the initial data by "
                 f"{distance:.1e}. Check both formulas, or leave out the key initial."

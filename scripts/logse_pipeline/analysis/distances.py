@@ -1,0 +1,64 @@
+"""Norms of states, and the parts of an error that involve a reference in another box."""
+
+import math
+
+import numpy as np
+
+import logse
+from logse.interface import ComplexArray
+
+# A point that is less than this fraction of a spacing outside a box counts as lying on its edge.
+ON_THE_EDGE = 1e-9
+
+
+def norms(grid: logse.Grid, values: ComplexArray) -> list[float]:
+    """Return the L², H¹ and L∞ norms, in the order of `NORMS`."""
+    l2_norm = grid.norm(values)
+    h1_norm = math.hypot(l2_norm, grid.gradient_norm(values))
+    return [l2_norm, h1_norm, np.abs(values).max()]
+
+
+def with_outside(
+    errors: list[float], grid: logse.Grid, reference_grid: logse.Grid, reference: ComplexArray
+) -> list[float]:
+    """Add to the `norms` of an error on `grid` the part of the reference outside that grid's box.
+
+    A run stands for 0 outside its box, so all that the reference has there is error.
+    """
+    is_outside = np.zeros(reference_grid.shape, bool)
+    for axis, (left, right) in enumerate(grid.box):
+        if reference_grid.box[axis] != (left, right):
+            x = reference_grid.mesh[axis] + ON_THE_EDGE * reference_grid.spacing[axis]
+            is_outside |= (x < left) | (x >= right)
+    if not is_outside.any():
+        return errors
+
+    l2_outside = reference_grid.norm(is_outside * reference)
+    h1_outside = l2_outside
+    for axis, basis in enumerate(reference_grid.bases):
+        derivative = basis.derivative(reference.swapaxes(0, axis)).swapaxes(0, axis)
+        h1_outside = math.hypot(h1_outside, reference_grid.norm(is_outside * derivative))
+    l2_error, h1_error, linf_error = errors
+    return [
+        math.hypot(l2_error, l2_outside),
+        math.hypot(h1_error, h1_outside),
+        max(linf_error, np.abs(reference[is_outside]).max()),
+    ]
+
+
+def estimated_norms(solution: logse.Solution, output: int) -> list[float]:
+    """Return the absolute error of an output in each of `NORMS`, from the solution's budget.
+
+    The budget only knows the error in L². The other two are the largest that a function on the
+    solution's grid can have with that L² norm: as the fastest wave, and as a spike at one point.
+    """
+    assert solution.error
+    grid = solution.grid
+    l2_error = float(solution.error.total[output]) * math.sqrt(solution.mass[output])
+    largest_wavenumber = math.hypot(*(math.pi / spacing for spacing in grid.spacing))
+    cell_volume = math.prod(grid.spacing)
+    return [
+        l2_error,
+        l2_error * math.hypot(1, largest_wavenumber),
+        l2_error / math.sqrt(cell_volume),
+    ]
