@@ -15,6 +15,7 @@ from logse.interface import partial_path, queries
 from ..analysis.kinds.dynamics import rows_over_time
 from ..analysis.measure import Outcome, warning_messages
 from ..analysis.tables import Table
+from ..config import limits
 from ..config.figures import style_file
 from ..config.load import load_simulation
 from ..config.models import Common
@@ -55,8 +56,9 @@ def simulate(
         _draw_partial_solution(error, run_file)
         raise
 
-    table = pd.DataFrame(rows_over_time(Outcome(study, case, lambda _: solution)))
-    _print_summary(study, solution, table)
+    outcome = Outcome(study, case, lambda _: solution)
+    table = pd.DataFrame(rows_over_time(outcome))
+    _print_summary(outcome, table)
     try:
         pictures = _save_pictures(study, solution, table, run_file, gif=gif)
     except OSError as error:
@@ -96,8 +98,10 @@ def _solve(
     if backend is None:
         backend = settings.execution.backend
     checkpoint_folder = run_file.with_suffix(".checkpoints")
+    run = case.budget_run or case.run  # An estimate holds the run's own solution too.
     try:
-        return case.run.solve(
+        return run.solve(
+            limits=limits.for_solver(settings.limits),
             output=run_file,
             observables=case.rules,
             backend=backend,
@@ -126,14 +130,19 @@ def _draw_partial_solution(error: logse.SolverError, run_file: Path) -> None:
         error.args = (f"{error} A picture of the run so far is in {picture}.",)
 
 
-def _print_summary(study: Study, solution: logse.Solution, table: Table) -> None:
-    """Print the warnings, the drifts of the invariants, and the final error and observables."""
-    run = study.cases[0].run
+def _print_summary(outcome: Outcome, table: Table) -> None:
+    """Print the warnings, the drifts, the final error and observables, and the error budget."""
+    study = outcome.study
+    run = outcome.run
+    solution = outcome.solution
+    assert solution
     last_row = table.iloc[-1]
 
     messages = list(warning_messages(solution.warnings, solution.parameters).values())
     if "shortened" in last_row["warnings"]:
         messages.append(findings.shortened(last_row))
+    if "observable" not in solution.warnings:  # A run with a budget leaves these to the table.
+        messages += outcome.observables.faults.values()
     for message in messages:
         print(f"warning: {message}", file=sys.stderr)
 
@@ -141,12 +150,15 @@ def _print_summary(study: Study, solution: logse.Solution, table: Table) -> None
     if study.reference == "exact":
         results.append(f"relative error {last_row['relative_error']:.1e}")
     steps = len(solution.gamma)  # there is one relaxation factor γ for each step
-    print(f"{steps} steps of {run.scheme} to t = {solution.t:g}: {', '.join(results)}")
+    scheme = solution.parameters["scheme"]
+    print(f"{steps} steps of {scheme} to t = {solution.t:g}: {', '.join(results)}")
     for name in study.user_observables:
-        print(f"{name} = {last_row[name]:.10g}")
+        print(f"{name} = {last_row[name]:.10g}{findings.error_bar(last_row, name)}")
     # A scheme made from a user's coefficients reports its order.
     if run.method.finding:
         print(f"scheme {run.scheme} has {run.method.finding}")
+    if solution.error:
+        print(findings.text_of_budget(run, solution))
 
 
 def _save_pictures(

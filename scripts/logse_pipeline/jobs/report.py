@@ -50,7 +50,9 @@ def run(spec: dict[str, Any]) -> None:
     run_of_scheme = {}
     for study in studies:
         user_names += verbatim.names_in(study)
-        run_of_scheme.update({run.scheme: run for run in study.runs() if run.scheme})
+        run_of_scheme.update(
+            {run.scheme: run for run in findings.runs_as_computed(study) if run.scheme}
+        )
     coefficients = []
     for scheme_run in run_of_scheme.values():
         coefficients += _coefficients(scheme_run)
@@ -169,27 +171,44 @@ def _section(study: Study, pictures: list[Picture]) -> dict[str, Any]:
         warnings += picture.warnings
         width = _figure_width(picture.path)
         figures.append({"path": picture.path, "caption": picture.caption, "width": width})
-    table_caption, text_table = _captioned_table(study, table)
+    tables = [_captioned_table(study, table)]
+    if study.has_budget:
+        tables.append(_captioned_budget(study, table))
+    results = findings.results(study, table, MAX_ROWS) + findings.budget_sentences(study, table)
     return {
         "name": study.name,
         "equations": mathematics.equations(study),
         "settings": report_facts.settings(study),
-        "results": [mark(text) for text in findings.results(study, table, MAX_ROWS)],
+        "results": [mark(text) for text in results],
         "warnings": warnings,
         "figures": figures,
-        "tables": [(table_caption, report_facts.table(text_table))],
+        "tables": [(text, report_facts.table(text_table)) for text, text_table in tables],
     }
 
 
 def _captioned_table(study: Study, table: Table) -> tuple[str, TextTable]:
-    """Return the caption and the table of a study's section, cut to `MAX_ROWS` rows."""
+    """Return the caption and the main table of a study's section."""
     if study.has_two_way_table and table["eps"].nunique() > 1 and not study.published:
         _, text_table = tabular.two_way(study, table)
         text = "Errors at the final time, each with its order beneath."
     else:
         text_table = tabular.study_table(study, table)
         text = _table_caption(study, table, text_table)
+    return _cut_to_length(study, text, text_table)
 
+
+def _captioned_budget(study: Study, table: Table) -> tuple[str, TextTable]:
+    """Return the caption and the table of a study's error budget."""
+    text = "The estimated relative error in L², and the share of each source."
+    if not study.cases[0].run.takes_steps:
+        text += " The time error is that of stopping the search."
+    elif study.kind == "dynamics":
+        text += " They are taken at the time at which the total is largest."
+    return _cut_to_length(study, text, tabular.budget_table(study, table))
+
+
+def _cut_to_length(study: Study, text: str, text_table: TextTable) -> tuple[str, TextTable]:
+    """Cut a table to `MAX_ROWS` rows, and say so in its caption `text`."""
     if len(text_table.rows) > MAX_ROWS:
         text_table = replace(text_table, groups=[text_table.rows[:MAX_ROWS]])
         csv_path = verbatim.marked(paths.table_path(study.name))

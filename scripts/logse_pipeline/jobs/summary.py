@@ -25,5 +25,6 @@ def run(spec: dict[str, Any]) -> None:
         f"Study {study.name}",
         *findings.warnings(study, table),
         *findings.results(study, table),
+        *findings.budget_lines(study, table),
     ]
     write_text(summary_path(study.name), "\n  ".join(lines) + "\n")

@@ -10,7 +10,7 @@ from typing import Any
 from logse.interface import library_versions, solver_hash
 
 from ..experiment.study import Study
-from . import bibliography, verbatim
+from . import bibliography, findings, verbatim
 from .settings_text import problem_in_words, runs_in_words
 from .tabular import TextTable
 
@@ -29,7 +29,7 @@ def table(text_table: TextTable) -> dict[str, Any]:
 
 def provenance(studies: Iterable[Study], also_cited: Sequence[str] = ()) -> dict[str, Any]:
     """Return the references and versions with which `prelude.typ` ends a report."""
-    runs = [run for study in studies for run in study.runs()]
+    runs = [run for study in studies for run in findings.runs_as_computed(study)]
     return {
         "references": bibliography.cited_by(runs, also_cited),
         "solver_hash": solver_hash(),

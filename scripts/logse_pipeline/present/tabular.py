@@ -1,5 +1,6 @@
 """Lays out a study's table as people read it: cells of plain text, for LaTeX and Typst to set."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import pandas as pd
 
 from ..analysis.kinds import kind_module
 from ..analysis.tables import Table, final_rows, group_numbers, split
-from ..experiment.columns import GAMMA_DEVIATION, Role, column
+from ..experiment.columns import BUDGET_NAMES, CHOSEN, GAMMA_DEVIATION, Role, column
 from ..experiment.published import PREFIX
 from ..experiment.study import KINDS, Study
 from . import schemes, verbatim
@@ -168,6 +169,28 @@ def two_way(study: Study, table: Table) -> tuple[Table, TextTable]:
     text_table = TextTable([heading(error.name), *size_headings], groups, titles=titles)
     number_table = pd.concat(numbers)[[*labels, quantity_column, *size_columns]]
     return number_table, _annotated(text_table, study, table)
+
+
+def budget_table(study: Study, table: Table) -> TextTable:
+    """Return each run's total error and its shares, at the time at which the total is largest.
+
+    The table also has the main settings that `accuracy` chose. The study must have a budget.
+    """
+    totals = table["total_error"].fillna(math.inf)  # An empty cell is unknown.
+    rows = table.loc[totals.groupby(group_numbers(table, study.inputs)).idxmax()]
+    labels = _nonempty_columns(rows, series_labels(study, table))
+    if study.cases[0].run.takes_steps:
+        labels.append("t")
+
+    text = {heading(key, parameters=study.parameters): in_words(rows, key) for key in labels}
+    for name in BUDGET_NAMES:
+        text[heading(name)] = rows[name].map("{:.1e}".format).replace({"0.0e+00": "0", "nan": "?"})
+    if study.has_accuracy:
+        chosen = [CHOSEN[key].name for key in ("scheme", "N", "tau", "tol")]
+        for name in _nonempty_columns(rows, chosen):
+            text[heading(name)] = in_words(rows, name)
+    cells_by_row = pd.DataFrame(text).to_numpy().tolist()
+    return TextTable(list(text), [cells_by_row], len(labels), names=verbatim.names_in(study))
 
 
 def has_relaxed_runs(table: Table) -> bool:

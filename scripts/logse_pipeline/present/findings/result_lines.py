@@ -50,6 +50,14 @@ def drifts(row: Row) -> list[str]:
     return phrases
 
 
+def error_bar(row: Row, name: str) -> str:
+    """Return what follows an observable's value, such as " ± 1.2e-03", if it has an error bar."""
+    size = row.get(columns.error_bar_of(name))
+    if is_missing(size):
+        return ""
+    return f" ± {size:.1e}"
+
+
 def _main_results(study: Study, table: Table, max_lines: int) -> list[str]:
     """Return the results that suit the kind of study."""
     if study.kind == "dynamics":
@@ -68,12 +76,15 @@ def _final_values(study: Study, table: Table) -> Iterator[str]:
     labels = series_labels(study, table)
     for _, row in final_rows(table, study.inputs).iterrows():
         phrases = drifts(row)
-        phrases += [f"{name} = {row[name]:.6g}" for name in study.user_observables]
+        for name in study.user_observables:
+            phrases.append(f"{name} = {row[name]:.6g}{error_bar(row, name)}")
         if not is_missing(row["relative_error"]):
             error_text = f"relative error {row['relative_error']:.1e} at t = {row['t']:g}"
             if row["reference"] != "exact":
                 error_text = f"estimated {error_text}"
             phrases.append(error_text)
+        if not is_missing(row.get("total_error")):
+            phrases.append(f"estimated total error {row['total_error']:.1e} at t = {row['t']:g}")
         yield f"{describe(row, labels, table)}: {', '.join(phrases)}"
 
 
@@ -87,7 +98,10 @@ def _ranges(study: Study, table: Table) -> Iterator[str]:
         extremes = []
         for row_index in (values.idxmin(), values.idxmax()):
             row = table.loc[row_index]
-            extremes.append(f"{row[name]:.4g} ({describe(row, labels, table)})")
+            value = f"{row[name]:.4g}"
+            if error_bar(row, name):  # A small error bar needs more digits beside it.
+                value = f"{row[name]:.8g}{error_bar(row, name)}"
+            extremes.append(f"{value} ({describe(row, labels, table)})")
         quantity = heading(name, study.user_observables)
         yield f"{quantity} in {len(table)} runs ranges from {' to '.join(extremes)}"
 

@@ -6,13 +6,26 @@ from logse.interface import Advice
 from logse.io import archive
 
 from ...analysis.measure import warning_messages
-from ...experiment.run import run_path
+from ...experiment.run import Run, run_path
+from ...experiment.study import Study
 
 
 def read_meta(run_name: str) -> dict[str, Any]:
     """Return the metadata of a run's file, such as its parameters, without reading its arrays."""
     meta, _ = archive.read(run_path(run_name), "run", header_only=True)
     return meta
+
+
+def runs_as_computed(study: Study) -> list[Run]:
+    """Return the study's runs. Where `accuracy` chose the scheme, it is filled in from the file."""
+    runs = []
+    for run in study.runs():
+        if run.accuracy and run.takes_steps and not run.scheme:
+            parameters = read_meta(run.name)["parameters"]
+            runs.append(run.changed({key: parameters[key] for key in ("scheme", "conserve")}))
+        else:
+            runs.append(run)
+    return runs
 
 
 def read_warnings(run_name: str) -> dict[str, Advice]:
