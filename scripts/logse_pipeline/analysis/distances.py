@@ -1,6 +1,7 @@
 """Norms of states, and the parts of an error that involve a reference in another box."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,13 @@ from logse.interface import ComplexArray
 ON_THE_EDGE = 1e-9
 
 
+class State(NamedTuple):
+    """The values of a state, with their grid."""
+
+    grid: logse.Grid
+    values: ComplexArray
+
+
 def norms(grid: logse.Grid, values: ComplexArray) -> list[float]:
     """Return the L², H¹ and L∞ norms, in the order of `NORMS`."""
     l2_norm = grid.norm(values)
@@ -18,13 +26,29 @@ def norms(grid: logse.Grid, values: ComplexArray) -> list[float]:
     return [l2_norm, h1_norm, np.abs(values).max()]
 
 
-def with_outside(
-    errors: list[float], grid: logse.Grid, reference_grid: logse.Grid, reference: ComplexArray
-) -> list[float]:
-    """Add to the `norms` of an error on `grid` the part of the reference outside that grid's box.
+def widened(grid: logse.Grid, open_axes: tuple[int, ...]) -> logse.Grid:
+    """Return the grid with twice the length along its open axes, for sampling an exact solution.
+
+    Those axes get walls, because on a periodic axis the exact Gaussian would re-enter the box.
+    """
+    box = list(grid.box)
+    intervals = list(grid.intervals)
+    boundary = list(grid.boundary)
+    for axis in open_axes:
+        cells = intervals[axis] // 2
+        margin = cells * grid.spacing[axis]
+        box[axis] = (box[axis][0] - margin, box[axis][1] + margin)
+        intervals[axis] += 2 * cells
+        boundary[axis] = "neumann"
+    return logse.Grid(box, intervals, boundary)
+
+
+def with_outside(errors: list[float], grid: logse.Grid, whole: State) -> list[float]:
+    """Add to the `norms` of an error on `grid` the part of a `whole` reference outside its box.
 
     A run stands for 0 outside its box, so all that the reference has there is error.
     """
+    reference_grid, reference = whole
     is_outside = np.zeros(reference_grid.shape, bool)
     for axis, (left, right) in enumerate(grid.box):
         if reference_grid.box[axis] != (left, right):
@@ -35,8 +59,9 @@ def with_outside(
 
     l2_outside = reference_grid.norm(is_outside * reference)
     h1_outside = l2_outside
-    for axis, basis in enumerate(reference_grid.bases):
-        derivative = basis.derivative(reference.swapaxes(0, axis)).swapaxes(0, axis)
+    for axis, spacing in enumerate(reference_grid.spacing):
+        # Differences are local. A spectral derivative would carry errors from inside the box.
+        derivative = np.gradient(reference, spacing, axis=axis)
         h1_outside = math.hypot(h1_outside, reference_grid.norm(is_outside * derivative))
     l2_error, h1_error, linf_error = errors
     return [

@@ -72,13 +72,7 @@ class Outcome:
 
     def reference_state(self, output: int = -1) -> ComplexArray | None:
         """Return the state that an output is compared with, on the run's grid, if there is one."""
-        if self.solution and self.study.reference == "exact":
-            return queries.exact_solution(
-                self.run.problem, self.solution.grid, self.solution.times[output]
-            )
-        if self.case.reference == self.run:
-            return None
-        return self._on_grid_of_run(self._reference, output)
+        return self._on_grid_of_run(self._whole_reference(output))
 
     def error_columns(
         self, reference_state: ComplexArray | None, output: int = -1
@@ -137,11 +131,22 @@ class Outcome:
         assert self.solution
         grid = self.solution.grid
         errors = distances.norms(grid, self.solution.snapshots[output] - reference_state)
-        reference = self._reference
-        if not reference or reference.grid.box == grid.box:
+        if not self.run.problem.open_axes:
             return errors
-        whole_state = reference.snapshots[self._same_output(reference, output)]
-        return distances.with_outside(errors, grid, reference.grid, whole_state)
+        whole_reference = self._whole_reference(output)
+        assert whole_reference
+        return distances.with_outside(errors, grid, whole_reference)
+
+    def _whole_reference(self, output: int) -> distances.State | None:
+        """Return the state that an output is compared with. An open axis may have another box."""
+        if self.solution and self.study.reference == "exact":
+            problem = self.run.problem
+            grid = distances.widened(self.solution.grid, problem.open_axes)
+            values = queries.exact_solution(problem, grid, self.solution.times[output])
+            return distances.State(grid, values)
+        if self.case.reference == self.run:
+            return None
+        return self._state_of(self._reference, output)
 
     def _diagnostics(self) -> dict[str, Any]:
         """Return the columns that describe the run's steps and drifts."""
@@ -202,7 +207,7 @@ class Outcome:
         ratio = self.case.check_ratio
         if ratio == 0:  # The reference has no error. None means that its error is unknown.
             return [0.0] * len(NORMS)
-        check_state = self._on_grid_of_run(self._check, output)
+        check_state = self._on_grid_of_run(self._state_of(self._check, output))
         if ratio is None or check_state is None:
             return [math.nan] * len(NORMS)
         factor = error_factor(ratio, is_rough=self._has_rough_reference())
@@ -219,15 +224,22 @@ class Outcome:
         is_refined_in_space = self._reference.grid != self._check.grid
         return is_refined_in_space and ("rough_potential" in warnings or "resolution" in warnings)
 
-    def _on_grid_of_run(self, other: logse.Solution | None, output: int) -> ComplexArray | None:
-        """Return another solution's state at the time of an output, interpolated to this grid."""
+    def _state_of(self, other: logse.Solution | None, output: int) -> distances.State | None:
+        """Return another solution's state at the time of an output."""
         if not (self.solution and other):
             return None
-        state = other.snapshots[self._same_output(other, output)]
+        return distances.State(other.grid, other.snapshots[self._same_output(other, output)])
+
+    def _on_grid_of_run(self, state: distances.State | None) -> ComplexArray | None:
+        """Return the values of a state's interpolant at the points of the run."""
+        if not (self.solution and state):
+            return None
         grid = self.solution.grid
-        if other.grid.box == grid.box:
-            return other.grid.interpolate(state, grid)
-        return transfer(state, other.grid, grid, self.run.problem.open_axes)
+        if state.grid == grid:
+            return state.values
+        if state.grid.box == grid.box:
+            return state.grid.interpolate(state.values, grid)
+        return transfer(state.values, state.grid, grid, self.run.problem.open_axes)
 
     def _same_output(self, other: logse.Solution, output: int) -> int:
         """Return the index of another solution's output at the time of one of the run's."""

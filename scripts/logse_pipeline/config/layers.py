@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ConfigError
+from ..experiment.parameters import CHOSEN_BY_ACCURACY
 from .reader import read_file, read_text
 
 # A config, or a section of one, as it was typed: nested dicts and lists with text in them.
@@ -17,8 +18,12 @@ DEFINING_KEYS = ("kind", "type", "explicit", "linear", "python")
 SECTIONS_OF_USER_NAMES = ("parameters", "observables", "labels", "where", "figures")
 # An empty `studies:` or `problems:` reads as null, but must not remove those of earlier layers.
 UNREMOVABLE_SECTIONS = ("studies", "problems")
-# Setting one of these keys removes the other from the earlier layers.
-EXCLUSIVE_KEYS = {"tau": "tol", "tol": "tau"}
+# Setting one of these keys removes the listed ones from the earlier layers.
+EXCLUSIVE_KEYS = {
+    "tau": ("tol", "accuracy"),
+    "tol": ("tau", "accuracy"),
+    "accuracy": CHOSEN_BY_ACCURACY,
+}
 # If one layer has `problem: trap` and a later one `problem: {lam: 2}`, the result is
 # {BASE_PROBLEM_KEY: "trap", "lam": "2"}, and `load` then fills in the other keys of `trap`.
 # The space keeps it apart from the keys that users type.
@@ -42,9 +47,9 @@ def read_layers(
 def merge(base: RawSection, override: RawSection) -> RawSection:
     """Return `base` with an override: sections merge, other values replace, and null removes."""
     result = dict(base)
-    for key, excluded_key in EXCLUSIVE_KEYS.items():
+    for key, excluded_keys in EXCLUSIVE_KEYS.items():
         if override.get(key):
-            result.pop(excluded_key, None)
+            result = {name: value for name, value in result.items() if name not in excluded_keys}
 
     for key, new in override.items():
         old = result.get(key)

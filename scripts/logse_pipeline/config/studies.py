@@ -117,6 +117,9 @@ def _cases(
             problem = _true_problem(variant)
             runs = runs_by_problem[_key_of(problem)]
             case = replace(case, reference=references.with_accuracy(problem, accuracy, runs))
+        elif reference_type == "estimate":
+            finer = _reference_run(run, [run], variant, prefixes.study)
+            case = replace(case, refined_name=finer.name)
         elif reference_type == "finer":
             series = all_series[series_key(run, parameter_values)]
             case = _with_finer_run(case, series, variant, size_limits, prefixes.study)

@@ -51,6 +51,8 @@ class Case:
         observables: The user's observables.
         estimate: With `estimate_error`, the run that repeats `run` together with its error budget.
             It is a run of its own, so that `run` keeps its name and is shared with other studies.
+        refined_name: With `refine`, the name of the run that is twice as fine. The estimate makes
+            that run, so it has no file. But stored tables identify their rows by this name.
     """
 
     run: Run
@@ -61,6 +63,7 @@ class Case:
     check_ratio: float | None = 0.0
     observables: tuple[Observable, ...] = ()
     estimate: Run | None = None
+    refined_name: str = ""
 
     @property
     def budget_run(self) -> Run | None:
@@ -189,8 +192,8 @@ class Study:
         """Return the cell `reference` of a case: the name of a run, "exact", or None."""
         if case.reference:
             return case.reference.name
-        if case.estimate and self.reference == "estimate":
-            return case.estimate.name
+        if case.refined_name:
+            return case.refined_name
         if self.reference == "exact":
             return "exact"
         return None

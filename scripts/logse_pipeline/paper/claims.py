@@ -101,7 +101,7 @@ def _has_finer_reference(study_name: str, case: Case) -> bool:
     """
     run = case.run
     reference = case.reference
-    if reference is None or study_name == "spatial":
+    if reference is None or reference.accuracy or study_name == "spatial":
         return True
     if study_name == "regularization":
         return bool(reference.eps <= run.eps / MIN_EPS_RATIO)
