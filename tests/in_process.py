@@ -15,7 +15,8 @@ PROBLEM = "{box: [-16, 16], lam: -1, t_end: 1, initial: {type: gaussian, alpha: 
 
 
 def study_of(settings, problem=PROBLEM, *entries):
-    n = "" if "N:" in settings.split("reference")[0] else "N: 192, "
+    own_settings = settings.split("reference")[0]
+    n = "" if "N:" in own_settings or "accuracy:" in own_settings else "N: 192, "
     typed = f"studies.s={{problem: {problem}, {n}{settings}}}"
     return load_config(read_layers([], [typed, *entries])).studies["s"]
 

@@ -131,11 +131,11 @@ def load(name):
     return namespace[name]
 
 
-def run_job(runs, checkpoint_seconds=60):
+def run_job(runs, checkpoint_seconds=60, limits=None):
     """Compute the runs in one batch, and return the bytes of their files."""
     for folder in ("results/runs", "results/logs"):
         Path(folder).mkdir(parents=True, exist_ok=True)
-    spec = {"code": "", "max_steps": None, "backend": None}
+    spec = {"code": "", "max_steps": 10**8, "limits": limits, "backend": None}
     spec |= {"checkpoint_seconds": checkpoint_seconds, "runs": [run.to_json() for run in runs]}
     solve.run(spec, "1")
     return [Path(run.path).read_bytes() for run in runs]

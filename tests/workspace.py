@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -127,6 +128,13 @@ def _copy_clone(folder):
             shutil.copytree(ROOT / name, folder / name)
         else:
             shutil.copy2(ROOT / name, folder / name)
+
+
+def wait_for(condition, process):
+    """Wait until the condition holds, and fail if the process ends first."""
+    while not condition():
+        assert process.poll() is None, process.stdout.read()
+        time.sleep(0.02)
 
 
 def jobs(output):

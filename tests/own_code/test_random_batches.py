@@ -29,9 +29,16 @@ def test_batched_single_and_resumed_runs_give_the_same_bytes(seed, monkeypatch):
         f"{{box: {box}, boundary: {boundary}, lam: {rng.choice([-1, 1])}, kappa: c, t_end: 0.2, "
         f"potential: {potential}, initial: exp(-r^2 + i*x*{rng.random():.3f})}}"
     )
+    resolution = "N: 24, tau: 0.005"
+    if seed % 4 == 1:
+        resolution += ", estimate_error: true, window: [0, 1]"
+    elif seed % 4 == 2:
+        resolution = "accuracy: 1e-2, observables: {l4: integral(rho^2)}"
+    if seed % 8 in (1, 2):
+        problem = problem.replace("periodic", "open")
     settings = (
-        f"kind: scan, parameters: {{c: [0.5, 1, 2]}}, scheme: mine, conserve: {conserve}, N: 24, "
-        f"tau: 0.005, snapshots: {rng.choice([2, 3, 4])}"
+        f"kind: scan, parameters: {{c: [0.5, 1, 2]}}, scheme: mine, conserve: {conserve}, "
+        f"{resolution}, snapshots: {rng.choice([2, 3, 4])}"
     )
     runs = study_of(settings, problem, f"schemes.mine={{python: 'methods.py:{name}'}}").runs()
 

@@ -76,7 +76,7 @@ def test_the_wheel_includes_every_file_that_init_copies():
 def test_a_job_uses_exactly_the_requested_number_of_threads(threads):
     Path("p.yaml").write_text(PROBLEM.format(box=[[-7, 7]] * 2, n=384))
     spec = {"runs": [load_simulation("p.yaml")[0].cases[0].run.to_json()], "code": ""}
-    spec |= {"max_steps": None, "backend": None, "checkpoint_seconds": 60}
+    spec |= {"max_steps": None, "limits": None, "backend": None, "checkpoint_seconds": 60}
     Path("results/runs").mkdir(parents=True)
     arguments = ["jobs.solve", json.dumps(spec), "log", str(threads)]
     job, most = subprocess.Popen([sys.executable, ROOT / "scripts/job.py", *arguments]), 0

@@ -71,7 +71,7 @@ def built(problem=None, settings=None):
 def test_the_lists_of_changes_cover_every_key_and_argument():
     assert {key for key, *_ in PROBLEM_CHANGES} == models.Problem.model_fields.keys() - {"exact"}
     of_a_run = {*PARAMETERS, *models.Method.model_fields} - {"observables"}  # they change no state
-    assert {key for key, *_ in RUN_CHANGES} >= of_a_run
+    assert {key for key, *_ in RUN_CHANGES} >= of_a_run - {"accuracy", "estimate_error"}
     about_files = {"output", "metadata", "threads", "progress", "checkpoint", "checkpoint_every"}
     arguments = inspect.signature(logse.solve).parameters.keys() - about_files
     assert {key for key, _ in CALL_CHANGES} == arguments - {"columns", "max_steps", "observables"}
@@ -91,6 +91,22 @@ def test_a_changed_field_gives_another_run_and_another_row(key, value, moves_gro
     shutil.copy(one.path, two.path)
     with pytest.raises(PipelineError, match="holds another run"):
         table.run(other.spec)
+
+
+@pytest.mark.parametrize("request_", ["accuracy: 1e-3", "N: 24, tol: 1e-3, estimate_error: true"])
+def test_all_that_a_budget_depends_on_changes_the_name_of_its_run(request_):
+    def name(settings, boundary="periodic"):
+        problem = f"{{box: [-6, 6], boundary: {boundary}, lam: -1, t_end: 1, initial: gausson}}"
+        return study_of(f"kind: scan, {settings}", problem).cases[0].budget_run.name
+
+    names = [name(request_), name(request_, "open"), name(request_.replace("1e-3", "1e-4"))]
+    for addition in (
+        *("scheme: bm4", "conserve: none", "regularization: density", "k: 3", "max_tau: 0.1"),
+        *("snapshots: 3", "save_at: 0.3", "window: [0, 1]", "window: [0, 2]"),
+        *("observables: {q: integral(rho)}", "observables: {q: integral(rho^2)}"),
+    ):
+        names.append(name(f"{request_}, {addition}"))
+    assert len({name[-8:] for name in names}) == len(names)
 
 
 GRID = logse.Grid((-6, 6), 24)

@@ -72,7 +72,13 @@ def test_editing_the_file_or_one_that_it_imports_renames_the_runs(file):
 def test_an_exception_shows_the_users_line():
     (run,) = user_scheme_study("broken", "0.1").runs()
     Path("results/runs").mkdir(parents=True)
-    spec = {"code": "", "max_steps": None, "backend": None, "checkpoint_seconds": 60}
+    spec = {
+        "code": "",
+        "max_steps": None,
+        "limits": None,
+        "backend": None,
+        "checkpoint_seconds": 60,
+    }
     solve.run(spec | {"runs": [run.to_json()]}, "1")
     with pytest.raises(logse.SolverError, match=r"(?s)IndexError.*line 9.*\[HALF\]"):
         logse.load(run.path)

@@ -5,12 +5,11 @@ import os
 import re
 import shutil
 import signal
-import time
 
 import numpy as np
 import pytest
 
-from workspace import MINE, MINE_STUDY, MINE_TABLE, Workspace, jobs
+from workspace import MINE, MINE_STUDY, MINE_TABLE, Workspace, jobs, wait_for
 
 pytestmark = pytest.mark.slow
 
@@ -19,12 +18,6 @@ LONG = (
     MINE.replace("[0.02, 0.01]", "[0.01, 4e-6]")
     + "execution: {checkpoint_seconds: 0.1, short_run_seconds: 1}\n"
 )
-
-
-def wait_for(condition, process):
-    while not condition():
-        assert process.poll() is None, process.stdout.read()
-        time.sleep(0.02)
 
 
 def recover(workspace, arguments=MINE_STUDY):
