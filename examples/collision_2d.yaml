@@ -1,10 +1,11 @@
-# Two Gaussons (solitons) collide off centre. A second run on a finer grid estimates the error.
+# Two Gaussons (solitons) collide off centre. Finer runs estimate the error and its sources.
 #     snakemake --cores 8 --configfile examples/collision_2d.yaml collision_2d
 studies:
   collision_2d:
     kind: dynamics
     problem:
       box: [[-20, 20], [-15, 15]]
+      boundary: open
       lam: -1
       t_end: 2.1
       initial:
@@ -16,4 +17,4 @@ studies:
     N: 256x192
     tau: 0.01
     snapshots: 22
-    refine: true
+    estimate_error: true

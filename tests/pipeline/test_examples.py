@@ -46,7 +46,7 @@ def test_breather_follows_its_exact_solution():
 
 def test_collision_2d_estimates_its_error_and_warns_of_a_coarse_grid():
     built = example("collision_2d")
-    assert "estimated relative error" in built.summary
+    assert "The grid causes most of the error" in built.summary
     assert "the spectrum is not resolved" in built.summary
     assert built.table.warnings.str.contains("resolution").all()
 

@@ -65,7 +65,7 @@ def test_retry_doubles_the_resources_and_a_large_grid_gets_threads(tmp_path, pro
     fail_once = 'os.system("mkdir tried && scancel $SLURM_JOB_ID && sleep 60")\n'
     workspace.edit("scripts/job.py", "if __name__", f"{fail_once}if __name__")
     entries = (
-        "studies.collision_2d={refine: false, tau: 0.05}",
+        "studies.collision_2d={estimate_error: false, tau: 0.05}",
         "execution.short_run_seconds=1e-3",
     )
     target = "results/tables/collision_2d.csv"
