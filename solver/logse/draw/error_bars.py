@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..space.grid import RealArray
-from . import style
 
 BAND_OPACITY = 0.25
 UNKNOWN_OPACITY = 0.1  # Of a band that fills its panel, and must not hide the other curves.
@@ -48,10 +47,8 @@ def ends(values: RealArray, errors: RealArray) -> list[RealArray]:
     return [values - known_errors, values + known_errors]
 
 
-def make_room_at_the_ends(axes: Axes, time_count: int) -> None:
-    """Widen a time axis that ends at the first and the last output, if these have bars."""
-    if time_count > style.MAX_MARKED_TIMES:
-        return
+def make_room_at_the_ends(axes: Axes) -> None:
+    """Widen a time axis that ends at the first and the last output, so that their bars show."""
     start, end = axes.get_xlim()
     margin = END_MARGIN * (end - start)
     axes.set_xlim(start - margin, end + margin)

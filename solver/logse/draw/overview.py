@@ -50,8 +50,8 @@ def _draw_observables(figure: Any, solution: Drawable, first_letter: int) -> int
     for axes in panels[-COLUMNS:]:  # These are the lowest of each column.
         axes.tick_params(labelbottom=True)
         axes.set(xlabel="$t$", xlim=(solution.times[0], solution.times[-1]))
-    if solution.error:
-        error_bars.make_room_at_the_ends(panels[0], len(solution.times))
+    if solution.error and len(solution.times) <= style.MAX_MARKED_TIMES:
+        error_bars.make_room_at_the_ends(panels[0])
     return len(panels)
 
 

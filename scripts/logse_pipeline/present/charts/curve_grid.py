@@ -14,7 +14,7 @@ from ...analysis.tables import Table, group_numbers
 from ...config import models
 from ...experiment.columns import NORM_NAMES, Column, Role
 from .. import schemes
-from ..plots import curves, guides, labels, marks, series
+from ..plots import budgets, curves, guides, labels, marks, series
 from .roles import Roles
 from .rows import QUANTITY
 
@@ -190,6 +190,8 @@ def _y_label(quantities: Sequence[str], overrides: labels.Overrides, inputs: Seq
     """Return the label of a y-axis that shows those quantities."""
     if len(quantities) > 1 and all(name in NORM_NAMES for name in quantities):
         return _label("y", overrides, "error")  # The legend names the norms.
+    if len(quantities) > 1 and all(name in budgets.COLUMNS for name in quantities):
+        return _label("y", overrides, labels.ESTIMATED_ERROR)
     texts = [_label(name, overrides, labels.quantity(name, inputs)) for name in quantities]
     return _label("y", overrides, ", ".join(texts))
 
@@ -224,7 +226,7 @@ def _guides(axes: Axes, chart: models.Figure, points: Table, x: str) -> list[gui
         return []
     for axis, column in (("x", x), ("y", VALUE)):
         low, high = sorted(chart.limits.get(axis, (SMALLEST_POSITIVE, np.inf)))
-        points = points[points[column].between(low, high)]
+        points = points[points[column].between(low, high) & np.isfinite(points[column])]
     keys = [key for key in (curves.HUE, curves.DASHES) if key in points]
     candidates = [rows for _, rows in points.groupby(keys, observed=True) if rows[x].nunique() > 1]
     if not candidates:

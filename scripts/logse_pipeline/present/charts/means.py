@@ -2,7 +2,8 @@
 
 A *sample* is one combination of the values that are averaged over, such as one seed. All points of
 a curve average the same samples, and a point that lacks one is left as a gap. The *band* around a
-curve spans the least and the greatest of the averaged values.
+curve spans the least and the greatest of the averaged values. Errors of discretization are not
+random and need not cancel, so the error bar of a mean is the mean of the error bars.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ IS_COMPLETE = "mean is complete"  # A column: whether a point has all the runs o
 TIME_DIGITS = 12  # Runs with different steps reach one output time with different rounding.
 # These columns differ from point to point even for the same seed, so they do not identify a sample.
 RUN_NAMES = ("run", "reference")
+ERROR_BARS_EXPLANATION = "The error of a mean is taken as the mean of the runs' errors."
 
 
 def of_points(

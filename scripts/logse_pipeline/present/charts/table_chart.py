@@ -16,7 +16,7 @@ from ...experiment import columns
 from ...experiment.published import PREFIX
 from ...experiment.study import Study
 from .. import schemes
-from ..plots import curves, labels, marks
+from ..plots import budgets, curves, labels, marks
 from . import curve_grid, means, roles, rows
 from .curve_grid import VALUE, VALUE_AS_ERROR
 from .rows import QUANTITY
@@ -50,19 +50,28 @@ def draw(chart: models.Figure, studies: Sequence[Study], all_rows: Table) -> tup
     # Compute the points.
     order = np.lexsort((_as_numbers(table, along).to_numpy(), group_numbers(table, keys)))
     table = table.iloc[order].reset_index(drop=True)
-    points = _points(chart, table, keys, along)
-    plotted = points[_csv_columns(chart, points, keys, along)].copy()
+    error_bars = _error_bar_columns(chart, studies)
+    for y, error_bar in error_bars.items():
+        table[error_bar] = budgets.error_bars(studies, table, y)
+    points = _points(chart, table, keys, along, list(error_bars.values()))
+    csv_columns = [*_csv_columns(chart, points, keys, along), *error_bars.values()]
+    plotted = points[list(dict.fromkeys(csv_columns))].copy()
     not_positive = _clear_values_without_logarithm(chart, plotted)
 
     # Draw them.
     with_schemes = _with_scheme_columns(plotted, table, [*keys, along])
-    tidy = pd.concat([_tidy_rows(with_schemes, chart.x, y) for y in chart.y], ignore_index=True)
+    by_quantity = [_tidy_rows(with_schemes, chart.x, y, error_bars) for y in chart.y]
+    tidy = pd.concat(by_quantity, ignore_index=True)
     if chart.x in inputs:
         inputs.append(X_VALUE)
     figure, slope_guides = curve_grid.draw(chart, tidy, X_VALUE, chart_roles, overrides, inputs)
     notes.of(figure).not_positive += not_positive
     if chart.mean_over:
         _add_notes_on_means(figure, points, chart.mean_over)
+    if chart.mean_over and error_bars:
+        notes.of(figure).explanations.append(means.ERROR_BARS_EXPLANATION)
+    if any(_is_budget_column(studies, name) for name in (chart.x, *chart.y)):
+        notes.of(figure).explanations.append(budgets.EXPLANATION)
     return curves.finish(figure, table, slope_guides), plotted.reset_index(drop=True)
 
 
@@ -86,6 +95,19 @@ def _check_axes(chart: models.Figure, table: Table) -> None:
 def _has_times(studies: Sequence[Study]) -> bool:
     """Tell whether one of the tables has a row for each output time."""
     return any(study.kind == "dynamics" for study in studies)
+
+
+def _is_budget_column(studies: Sequence[Study], name: str) -> bool:
+    return any(budgets.is_budget_column(study, name) for study in studies)
+
+
+def _error_bar_columns(chart: models.Figure, studies: Sequence[Study]) -> dict[str, str]:
+    """Return the column of error bars for each entry of `y` that has one in any of the studies."""
+    return {
+        y: columns.error_bar_of(y)
+        for y in chart.y
+        if any(budgets.error_bar_column(study, y) for study in studies)
+    }
 
 
 def _column_along_curves(
@@ -134,10 +156,12 @@ def _label_overrides(
     return overrides
 
 
-def _points(chart: models.Figure, table: Table, keys: list[str], along: str) -> Table:
+def _points(
+    chart: models.Figure, table: Table, keys: list[str], along: str, error_bars: list[str]
+) -> Table:
     """Return one row for each point: a row of the table, or a mean over several."""
     if chart.mean_over:
-        points = _means(chart, table, keys, along)
+        points = _means(chart, table, keys, along, error_bars)
     else:
         has_position = table[along].notna()
         points = table[has_position]
@@ -146,9 +170,12 @@ def _points(chart: models.Figure, table: Table, keys: list[str], along: str) -> 
     return points
 
 
-def _means(chart: models.Figure, table: Table, keys: list[str], along: str) -> Table:
-    """Return the means of x and y. Raise ValueError if the runs have no point in common."""
-    values = [name for name in dict.fromkeys([chart.x, *chart.y]) if name not in (*keys, along)]
+def _means(
+    chart: models.Figure, table: Table, keys: list[str], along: str, error_bars: list[str]
+) -> Table:
+    """Return the means of x, y and the error bars. Raise ValueError if no point has all runs."""
+    names = dict.fromkeys([chart.x, *chart.y, *error_bars])
+    values = [name for name in names if name not in (*keys, along)]
     points = means.of_points(table, chart.mean_over, keys, along, values)
     if not points[means.IS_COMPLETE].any() and not has_warning(table, "failed").any():
         raise ValueError(
@@ -218,10 +245,12 @@ def _with_scheme_columns(points: Table, table: Table, point_keys: list[str]) -> 
     return merged.fillna({schemes.CORRECTION: ""})
 
 
-def _tidy_rows(points: Table, x: str, y: str) -> Table:
+def _tidy_rows(points: Table, x: str, y: str, error_bars: dict[str, str]) -> Table:
     """Return the points of one quantity y, under the column names that `curve_grid` expects."""
     sources = dict(zip(curves.band_columns(VALUE), curves.band_columns(y), strict=True))
     sources[PREFIX + VALUE] = PREFIX + y
+    if y in error_bars:
+        sources[curves.ERROR_BAR] = error_bars[y]
     error = columns.column(y)
     if error.is_norm and error.at_floor in points:
         sources[VALUE_AS_ERROR.at_floor] = error.at_floor

@@ -2,9 +2,10 @@
 
 A value that is missing, or that a logarithmic axis cannot show, leaves a gap. The gaps divide a
 curve into *segments*, and each segment is one matplotlib line. A *band* is the shaded range around
-a curve of means.
+a curve of means. *Error bars* show the estimated error of each value.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,19 +17,20 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatterMathtext, LogLocator, NullFormatter, NullLocator
 
-from logse.draw import notes, style
+from logse.draw import error_bars, notes, style
 
 from ...analysis.tables import Table, has_warning
 from ...experiment import columns
 from ...experiment.columns import Column, Role
 from ...experiment.study import Study
 from .. import schemes
-from . import crowding, guides, labels, marks, series
+from . import budgets, crowding, guides, labels, marks, series
 from .series import Series
 
 # Columns from `series.of_rows`. The blank in their names keeps them apart from users' columns.
 HUE = "hue series"  # Decides the colour and the marker, and also the dashes unless DASHES exists.
 DASHES = "dash series"
+ERROR_BAR = "error bar"  # A column with the estimated absolute error of y.
 MAX_MARKERS = 24  # On one curve. More would run into each other.
 SPARSE_MARKERS = 4  # The number of markers on a curve with more points than that.
 MAX_VALUE_TICKS = 6  # More ticks at single values would leave no room for their labels.
@@ -52,10 +54,27 @@ def with_series(study: Study, table: Table, keys: Sequence[str]) -> Table:
     return table.assign(**{HUE: series.of_rows(table, keys)})
 
 
+def with_error_bars(study: Study, table: Table, name: str) -> Table:
+    """Prepare a study's table for `draw`, with the error bars of that column if it has any."""
+    error_bar = budgets.error_bar_column(study, name)
+    if not error_bar:
+        return table
+    return table.assign(**{ERROR_BAR: table[error_bar]})
+
+
+def covered_values(table: Table, y: str) -> Any:
+    """Return the values that a y-axis must cover: those of y, and the ends of its error bars."""
+    values = table[y].to_numpy(float)
+    if ERROR_BAR not in table:
+        return values
+    return np.array([values, *error_bars.ends(values, table[ERROR_BAR].to_numpy(float))])
+
+
 def draw(axes: Axes, table: Table, x: str, y: str, log: str = "", *, markers: bool = True) -> None:
     """Draw y against x in the order of the rows. `log` names the logarithmic axes, as in "xy".
 
-    The table needs the column HUE. DASHES, a band and printed values are drawn if it has them.
+    The table needs the column HUE. DASHES, a band, ERROR_BAR and printed values are drawn if it has
+    them.
     """
     points = _visible_points(axes, table, x, y, log)
     if points.empty:
@@ -74,6 +93,8 @@ def draw(axes: Axes, table: Table, x: str, y: str, log: str = "", *, markers: bo
             _label_curve(segments, hue)
         if band[0] in table:
             _draw_band(axes, curve, table[band], hue, log)
+        if ERROR_BAR in table:
+            _draw_error_bars(axes, curve, table[ERROR_BAR], hue, log, band[0] in table)
     if DASHES in table:
         _add_legend_entries(axes, hues, dashes, markers)
     elif series.look_alike(hues, ["color", "marker", "linestyle"]):
@@ -162,6 +183,10 @@ def _visible_points(axes: Axes, table: Table, x: str, y: str, log: str) -> Table
     dashes = _dash_series(table).cat
     points = pd.DataFrame({"x": table[x], "y": table[y]}).astype(float)
     has_value = points.notna().all(axis=1)
+    is_unknown = has_value & np.isinf(points).any(axis=1)
+    if is_unknown.any():
+        notes.of(axes).omissions.append("Errors that could not be estimated are left out.")
+    has_value &= ~is_unknown
     is_visible = has_value & (points[list(log)] > 0).all(axis=1)
     notes.of(axes).not_positive += int((has_value & ~is_visible).sum())
     points["hue"] = table[HUE].cat.codes.astype(int)
@@ -260,6 +285,45 @@ def _draw_band(axes: Axes, curve: Table, edges: Table, hue: Series, log: str) ->
             notes.of(axes).omissions.append(
                 "Where a band reaches the bottom of its panel, its least value is not positive."
             )
+
+
+def _draw_error_bars(
+    axes: Axes, curve: Table, all_errors: Table, hue: Series, log: str, has_band: bool
+) -> None:
+    """Draw the error bars of a curve, and explain them in the notes.
+
+    A long curve gets a shaded range instead. If it `has_band` already, or turns back along x, a
+    shaded range would be ambiguous, and only some of its points get a bar.
+    """
+    curve = curve.assign(error=all_errors.loc[curve.index].astype(float))
+    if curve["error"].isna().all():
+        return
+    length = curve["length"].iloc[0]
+    is_shaded = length > MAX_MARKERS and not has_band and curve["x"].is_monotonic_increasing
+    if not is_shaded:
+        stride = math.ceil(length / MAX_MARKERS)
+        curve = curve.iloc[(len(curve) - 1) % stride :: stride]  # This includes the last point.
+    for _, segment in curve.groupby("segment"):
+        x, y, errors = segment[["x", "y", "error"]].to_numpy().T
+        error_bars.draw(axes, x, y, errors, hue.look["color"], is_band=is_shaded and len(x) > 1)
+
+    figure_notes = notes.of(axes)
+    marks_name = "Error bars"
+    if is_shaded:
+        marks_name = "Shaded ranges"
+    figure_notes.explanations.append(
+        f"{marks_name} extend by the estimated total error of a value to either side of it, and "
+        "may be too small to see."
+    )
+    is_unknown = np.isinf(curve["error"])
+    if is_unknown.any():
+        figure_notes.omissions.append(
+            f"{marks_name} span the whole panel where the error could not be estimated."
+        )
+    if "y" in log and (curve["error"] >= curve["y"])[~is_unknown].any():
+        figure_notes.omissions.append(
+            f"{marks_name} reach the bottom of the panel where the error exceeds the value."
+        )
 
 
 def _add_legend_entries(

@@ -1,4 +1,7 @@
-"""The plot of a dynamics study: a few solutions, above the errors and observables over time."""
+"""The plot of a dynamics study: a few solutions, above the errors and observables over time.
+
+If the runs have error budgets, a last row shows those of the pictured runs.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,13 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 import logse
-from logse.draw import layout, legends, notes, scales
+from logse.draw import budget, error_bars, layout, legends, notes, scales
 
 from ...analysis.tables import Table, has_warning, varying
 from ...experiment.run import run_path
 from ...experiment.study import Study
 from ..words import heading, row_labels, series_labels
-from . import curves, labels, marks, solutions
+from . import budgets, curves, labels, marks, solutions
 
 LOWEST_DRAWN = 1e-16  # Smaller errors are drawn at this level, since a log axis cannot show 0.
 ROUNDING_LEVEL = 1e-12  # A relative error that stays below this gets a note instead of a panel.
@@ -44,20 +47,31 @@ def draw(study: Study, table: Table, load: Callable[[str], logse.Solution] = _lo
     shown_runs = _runs_to_show(study, runs)
     shown_solutions = [load(name) for name in shown_runs["run"]]
     candidates = _candidate_columns(study, finished)
+    if study.has_budget and len(shown_runs) < len(runs) and budgets.TOTAL not in candidates:
+        candidates.append(budgets.TOTAL)  # The other runs' errors would be missing otherwise.
     at_rounding = [name for name in candidates if _is_only_rounding(study, finished, name)]
     drawn_columns = [name for name in candidates if name not in at_rounding]
 
-    heights = (solutions.height(shown_solutions), _curves_height(len(drawn_columns), len(runs)))
+    heights = [solutions.height(shown_solutions), _curves_height(len(drawn_columns), len(runs))]
+    if study.has_budget:
+        heights.append(budgets.height(len(shown_runs)))
     figure: Any = layout.new_figure((layout.WIDTH, sum(heights)))
-    top, bottom = figure.subfigures(2, height_ratios=heights)
+    parts = figure.subfigures(len(heights), height_ratios=heights)
     titles = [series.label for series in shown_runs[curves.HUE]]
-    letters_used = solutions.draw(top, shown_solutions, titles)
+    letters_used = solutions.draw(parts[0], shown_solutions, titles)
     if drawn_columns:
-        panels = layout.add_panels(bottom, len(drawn_columns), _panels_per_row(len(drawn_columns)))
+        panels = layout.add_panels(
+            parts[1], len(drawn_columns), _panels_per_row(len(drawn_columns))
+        )
         for index, name in enumerate(drawn_columns):
             _draw_over_time(panels[index], study, finished, name)
             layout.title(panels[index], letters_used + index, _title(study, name))
-        legends.add_below(bottom, panels, may_grow=False)
+        legends.add_below(parts[1], panels, may_grow=False)
+    if study.has_budget:
+        if len(runs) == 1:
+            titles = [budget.TITLE]
+        shown_budgets = _budgets_of(finished, shown_runs, shown_solutions)
+        budgets.draw(parts[2], shown_budgets, titles, letters_used + len(drawn_columns))
 
     omissions = notes.of(figure).omissions
     if len(shown_runs) < len(runs):
@@ -74,6 +88,19 @@ def _runs_to_show(study: Study, runs: Table) -> Table:
     problems = {case.run.name: case.run.problem for case in study.cases}
     distinct = runs[~runs["run"].map(problems).duplicated()]
     return distinct.iloc[np.unique(np.linspace(0, len(distinct) - 1, MAX_SOLUTIONS).round())]
+
+
+def _budgets_of(
+    table: Table, runs: Table, run_solutions: list[logse.Solution]
+) -> list[logse.ErrorBudget]:
+    """Return the budget of each run. With `accuracy` its solution has it, and else the table."""
+    run_budgets = []
+    for run, solution in zip(runs["run"], run_solutions, strict=True):
+        if solution.error:
+            run_budgets.append(solution.error)
+        else:
+            run_budgets.append(budgets.of_run(table, run))
+    return run_budgets
 
 
 def _candidate_columns(study: Study, table: Table) -> list[str]:
@@ -113,13 +140,16 @@ def _curves_height(panel_count: int, run_count: int) -> float:
 
 def _draw_over_time(axes: Axes, study: Study, table: Table, name: str) -> None:
     """Draw one column against time."""
+    table = curves.with_error_bars(study, table, name)
     if curves.is_error(study, name):
         _draw_error(axes, table, name)
     else:
         _draw_thin_curves(axes, table, name, log="")
-        scales.set_linear_y_axis(axes, table[name].to_numpy())
+        scales.set_linear_y_axis(axes, curves.covered_values(table, name))
     axes.set(xlabel="$t$", ylabel=_axis_label(study, table, name))
     axes.set_xlim(table["t"].min(), table["t"].max())
+    if curves.ERROR_BAR in table and table["run"].value_counts().min() <= curves.MAX_MARKERS:
+        error_bars.make_room_at_the_ends(axes)
 
 
 def _draw_error(axes: Axes, table: Table, name: str) -> None:
@@ -162,6 +192,8 @@ def _title(study: Study, name: str) -> str:
         return name
     if name in ERROR_TITLES:
         return ERROR_TITLES[name]
+    if budgets.is_budget_column(study, name):
+        return budget.TITLE
     if name in labels.COMPONENTS:
         word, _axis = labels.COMPONENTS[name]
         return word

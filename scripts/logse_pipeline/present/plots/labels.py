@@ -29,6 +29,11 @@ QUANTITIES = {
     "relative_error": rf"${DIFFERENCE} \,/\, \| u_0 \|$",
     "mass_error": r"$|M - M_0| \,/\, M_0$",
     "energy_error": r"$|E - E_0| \,/\, S$",
+    "total_error": "total error",
+    "time_error": "error from the steps",
+    "grid_error": "error from the grid",
+    "box_error": "error from the box",
+    "eps_error": r"error from $\varepsilon$",
     "gamma_dev": r"$\max_n\, |\gamma_n - 1|$",
     "window_mass": "share of the mass in the window",
     "peak": "peak of $|u|$",
@@ -39,6 +44,7 @@ QUANTITIES = {
     "h": "grid spacing $h$",
     "ffts": "cost (number of FFTs)",
 }
+ESTIMATED_ERROR = "estimated relative error"  # For an axis with several parts of an error budget.
 ENERGY_ERROR_BY_E0 = r"$|E - E_0| \,/\, |E_0|$"  # For runs in which the scale S is |E₀|.
 # The errors in a regularization study, where the superscript ε marks the regularized equation.
 ENERGY_GAP = r"$| E(u_0) - E^\varepsilon(u_0) |$"

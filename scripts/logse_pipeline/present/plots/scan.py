@@ -3,6 +3,7 @@
 import itertools
 import math
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -15,7 +16,7 @@ from ...analysis.tables import Table, group_numbers, varying
 from ...experiment.study import Study
 from .. import schemes
 from ..words import series_labels
-from . import curves, labels, series
+from . import budgets, curves, labels, series
 
 LOG_AXIS_RATIO = 100  # A parameter that spans two decades or more gets a logarithmic axis.
 MAX_MAP_TICKS = 7  # Along each side of a map. More labels would not fit.
@@ -35,18 +36,24 @@ def draw(study: Study, table: Table) -> Figure:
     figure, panels = layout.panels(len(study.plot) * len(parts), 2)
     for index, (column, (title, rows)) in enumerate(itertools.product(study.plot, parts)):
         axes = panels[index]
-        is_log = curves.is_error(study, column) and bool((table[column] > 0).any())
+        is_log = curves.is_error(study, column) and bool(
+            table[column].between(0, np.inf, "neither").any()
+        )
         label = labels.quantity(column, observables=study.user_observables)
         if is_map:
             image = _draw_map(axes, rows, axis_keys, column, _colour_scale(table[column], is_log))
             figure.colorbar(image, ax=axes, label=label)
+            _note_largest_error_bar(axes, study, table, column)
         else:
             rows = curves.with_series(study, rows, series_keys)
+            rows = curves.with_error_bars(study, rows, column)
             _draw_curves(axes, rows, axis_keys[0], column, is_log)
             axes.set_ylabel(label)
         if not title and len(panels) > 1:
             title = " "  # With an empty title, the panel would not get its letter.
         layout.title(axes, index, title)
+    if any(budgets.is_budget_column(study, column) for column in study.plot):
+        notes.of(figure).explanations.append(budgets.EXPLANATION)
     legends.add_below(figure, panels)
     return curves.finish(figure, table)
 
@@ -92,7 +99,7 @@ def _draw_curves(axes: Axes, table: Table, x: str, y: str, is_log: bool) -> None
     curves.draw(axes, table.sort_values(x, kind="stable"), x, y, log)
     axes.set_xlabel(f"${labels.symbol(x)}$")
     if not is_log:
-        scales.set_linear_y_axis(axes, table[y].to_numpy())
+        scales.set_linear_y_axis(axes, curves.covered_values(table, y))
 
 
 def _draw_map(
@@ -113,8 +120,22 @@ def _draw_map(
     return image
 
 
+def _note_largest_error_bar(axes: Axes, study: Study, table: Table, column: str) -> None:
+    """Give the largest error of a column in the caption, since a map cannot show error bars."""
+    error_bar = budgets.error_bar_column(study, column)
+    if not error_bar or table[error_bar].isna().all():
+        return
+    largest = table[error_bar].max()
+    if np.isinf(largest):
+        sentence = f"The error of {column} could not be estimated in some cells."
+    else:
+        sentence = f"The largest estimated total error of {column} in any cell is {largest:.1e}."
+    notes.of(axes).explanations.append(sentence)
+
+
 def _colour_scale(values: Table, is_log: bool) -> Normalize:
     """Return one scale for all panels of a quantity."""
+    values = values.replace(np.inf, np.nan)  # An error that is unknown leaves its cell blank.
     if is_log:
         return LogNorm(values[values > 0].min(), values.max())
     limits = scales.limits_around_constant(values.to_numpy())

@@ -30,6 +30,13 @@ def draw(figure: Any, solutions: Sequence[logse.Solution], titles: Sequence[str]
     return len(solutions)
 
 
+def fitted_title(title: str, panel_count: int) -> str:
+    """Return the title for one of that many panels in a row, broken into lines if it is long."""
+    if len(title) > TITLE_CHARACTERS / panel_count:
+        return _wrapped(title)
+    return title
+
+
 def _draw_space_time_row(
     figure: Any, solutions: Sequence[logse.Solution], titles: Sequence[str], peak: float
 ) -> None:
@@ -40,9 +47,7 @@ def _draw_space_time_row(
         mesh = state.draw_space_time(panels[index], solutions[index], peak, limits)
         if index > 0:
             panels[index].set_ylabel("")
-        if len(title) > TITLE_CHARACTERS / len(solutions):
-            title = _wrapped(title)
-        layout.title(panels[index], index, title)
+        layout.title(panels[index], index, fitted_title(title, len(solutions)))
     figure.colorbar(mesh, ax=panels, pad=0.02, label=state.modulus_label(solutions[0].grid))
 
 
