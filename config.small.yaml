@@ -21,3 +21,7 @@ studies:
     tau: 5e-3
     snapshots: 61
     reference: {N: 1024, tau: 2e-3}
+  collision_budget:
+    N: 512
+    tau: 5e-3
+    snapshots: 16

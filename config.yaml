@@ -12,7 +12,7 @@ problems:
     t_end: 1
     initial: {type: gausson, amplitude: 1, velocity: 0}
 
-  paper_collision:              # Section 4.2: two Gaussons that meet at t = 7.5
+  paper_collision: &collision   # Section 4.2: two Gaussons that meet at t = 7.5
     box: [-40, 40]
     lam: -1
     t_end: 15                   # assumed
@@ -65,3 +65,15 @@ studies:
     snapshots: 151
     window: [-24, 24]           # finally empty, if the Gaussons pass through each other intact
     reference: {conserve: mass, N: 4096, tau: 5e-4}
+
+  collision_budget:             # our addition, which is left out if `dynamics` is removed
+    kind: dynamics
+    problem: {<<: *collision, boundary: open}   # the collision on the whole line
+    scheme: rrk23
+    k: 2
+    eps: 1e-6
+    N: [256, 512, 1024]
+    tau: 2e-3
+    snapshots: 31
+    window: [-24, 24]
+    estimate_error: true

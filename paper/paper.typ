@@ -7,7 +7,10 @@
 #let picture(name) = if name in facts.figures {
   figure(
     image("/paper/figures/" + name + ".pdf", width: 90%),
-    caption: [(Fig. #name.slice(3).replace("_", ".") of the paper.) #typeset(facts.figures.at(name))],
+    caption: {
+      if name.starts-with("fig") [(Fig. #name.slice(3).replace("_", ".") of the paper.) ]
+      typeset(facts.figures.at(name))
+    },
   )
 }
 
@@ -29,14 +32,15 @@
   eps: "ε changes the solution",
   shortened: "the output times shortened every step",
   failed: "the run broke down",
+  estimate_failed: "the error could not be estimated",
   poor_reference: "the reference is too inaccurate to measure the error",
   h1_poor_reference: "the reference is too inaccurate to measure the H¹ error",
   linf_poor_reference: "the reference is too inaccurate to measure the maximum error",
 )
 
-#let study(name, heading, body) = if name in facts.studies {
+#let study(name, title, body) = if name in facts.studies {
   let found = facts.studies.at(name)
-  [== #heading]
+  [#heading(level: 2, title) #label(name)]
   typeset(found.settings)
   if found.warnings.len() > 0 [
     The solver warned that
@@ -147,6 +151,33 @@ compare the figures below with their descriptions in the paper's text.
   #picture("fig4_4")
   #measurements("dynamics", [The values of each run at the final time. The drifts are the largest changes of mass and energy during the run.])
 ]
+#if facts.budget != none {
+  study("collision_budget", [The total error of the collision])[
+
+    The errors in @dynamics compare runs in the same periodic box, so they leave out the error of
+    the box. The collision sheds radiation, which leaves that box at one end and re-enters at the
+    other. Here the true solution is that on the whole line with $epsilon = 0$. Each run is compared
+    with runs that have shorter steps, a finer grid and a larger box, which gives the shares in
+    @budget. Their sum is an estimate, and not a proof.
+    #if "total" in facts.budget [
+      At the final time, the total error is #typeset(facts.budget.total).
+    ]
+    #if "window" in facts.budget [
+      On that grid, the share of the mass that stays between the Gaussons is
+      #typeset(facts.budget.window).
+    ]
+
+    #let shown = facts.budget.table
+    #figure(
+      ruled(shown.header.len(), shown.header, shown.groups, inset: (x: 5pt, y: 2.6pt)),
+      caption: [
+        The estimated relative error at the final time on the whole line, and its four shares. The
+        mass in the window is given with its estimated total error.
+      ],
+    ) <budget>
+    #picture("collision_budget")
+  ]
+}
 
 = Verification
 

@@ -8,6 +8,7 @@ two Gaussons after their collision.
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,9 +29,11 @@ from ..experiment.columns import (
 )
 from ..experiment.parameters import LEADING_PARAMETERS
 from ..experiment.study import Case, Study
+from ..names import PAPER_STUDIES
 from ..present.words import as_printed, describe, heading
 from ..verification.printed import with_printed
-from .outputs import STUDIES
+from . import collision_budget
+from .outputs import BUDGET_STUDY
 from .verdicts import SHARED_RULE, Claim
 
 PAPER_SCHEMES = {"rrk12": "RRK(1,2)", "rrk23": "RRK(2,3)", "rrk64": "RRK(6,4)", "rrk85": "RRK(8,5)"}
@@ -58,17 +61,22 @@ MAX_WINDOW_MARGIN = 3
 
 def judge(studies: dict[str, Study], tables: dict[str, Table], printed: Table) -> list[Claim]:
     """Return all claims with their verdicts. `printed` is the paper's Table 4.1."""
-    rows = {name: _rows_of_papers_method(studies.get(name), tables.get(name)) for name in STUDIES}
+    rows = {
+        name: _rows_of_papers_method(studies.get(name), tables.get(name)) for name in PAPER_STUDIES
+    }
     # The last row of each run of the collision. A run that broke down has no drift, and is dropped.
     end_rows = final_rows(rows["dynamics"], ["run"]).dropna(subset="mass_drift")
+    budget_row = collision_budget.finest_row(
+        studies.get(BUDGET_STUDY), tables.get(BUDGET_STUDY), studies.get("dynamics")
+    )
     return [
         *_orders_in_eps(rows["regularization"]),
         _larger_k_is_better(rows["regularization"]),
         *_orders_in_tau(rows["temporal"]),
         _table_4_1_is_reproduced(studies.get("spatial"), rows["spatial"], printed),
         _mass_is_conserved(rows.values()),
-        _gaussons_pass_through(studies.get("dynamics"), end_rows),
-        _collision_is_resolved(end_rows),
+        _gaussons_pass_through(studies.get("dynamics"), end_rows, budget_row),
+        _collision_is_resolved(end_rows, budget_row),
     ]
 
 
@@ -255,7 +263,8 @@ def _mass_is_conserved(tables: Iterable[Table]) -> Claim:
     return claim.judged(measured, drifts <= MASS_LIMIT)
 
 
-def _gaussons_pass_through(study: Study | None, end_rows: Table) -> Claim:
+def _gaussons_pass_through(study: Study | None, end_rows: Table, budget_row: Any) -> Claim:
+    """Judge the claim in the paper's box. `budget_row`, if not None, adds an error bar."""
     claim = Claim(
         claim="Colliding Gaussons pass completely through each other",
         expected="under 1% of the mass is left between them",
@@ -272,6 +281,8 @@ def _gaussons_pass_through(study: Study | None, end_rows: Table) -> Claim:
         f"{share:.1%} of the mass is left in {start:g} < x < {stop:g} at "
         f"t = {finest['t']:g} (N = {finest['N']})"
     )
+    if budget_row is not None:
+        measured += f"; on the whole line, {collision_budget.window_in_words(budget_row)}"
     return claim.judged(measured, [share < ONE_PERCENT, share < HALF])
 
 
@@ -300,7 +311,8 @@ def _would_end_beside_window(case: Case) -> bool:
     return all(radius <= margin <= MAX_WINDOW_MARGIN * radius for margin in margins)
 
 
-def _collision_is_resolved(end_rows: Table) -> Claim:
+def _collision_is_resolved(end_rows: Table, budget_row: Any) -> Claim:
+    """Judge the claim in the paper's box. `budget_row`, if not None, adds the total error."""
     claim = Claim(
         claim="The collision is resolved on the coarsest grid (implied by Fig. 4.4)",
         expected="within 1% of a finer run",
@@ -319,4 +331,9 @@ def _collision_is_resolved(end_rows: Table) -> Claim:
 
     errors = [f"{100 * row.relative_error:.3g}% for N = {row.N}" for row in series.itertuples()]
     measured = f"relative error at t = {coarsest['t']:g}: {', '.join(errors)}"
+    if budget_row is not None:
+        measured += (
+            "; these leave out the box. On the whole line, the estimated total error is "
+            f"{collision_budget.total_in_words(budget_row)}"
+        )
     return claim.judged(measured, [is_resolved, is_resolved or looks_the_same])

@@ -4,6 +4,7 @@ import functools
 from pathlib import Path
 
 from .. import HOME
+from ..config.layers import RawSection
 from ..config.published import with_published
 from ..experiment.study import Study
 from ..names import PAPER_STUDIES
@@ -11,12 +12,14 @@ from ..paths import table_path
 from ..workflow.extension import Extension
 from ..workflow.figure_entry import FigureEntry
 
-STUDIES = PAPER_STUDIES
+BUDGET_STUDY = "collision_budget"  # our addition: the collision on the whole line
+STUDIES = (*PAPER_STUDIES, BUDGET_STUDY)
 FIGURES = [
     FigureEntry("fig4_1", ("regularization",), "regularization", "paper/figures"),
     FigureEntry("fig4_2", ("temporal",), "gamma", "paper/figures"),
     FigureEntry("fig4_3", ("temporal",), "temporal", "paper/figures"),
     FigureEntry("fig4_4", ("dynamics",), "dynamics", "paper/figures"),
+    FigureEntry(BUDGET_STUDY, (BUDGET_STUDY,), "collision_budget", "paper/figures"),
 ]
 TABLE = "table4_1"  # the name under which the spatial study's table is printed
 SOURCE = "Yan, Zhang, Wei and Qian (2024), Table 4.1"
@@ -54,6 +57,7 @@ def extension(folder: Path) -> Extension:
         verdicts=CLAIMS,
         final_lines=_final_lines,
         complete_study=functools.partial(with_table_4_1, folder=folder),
+        prune_config=without_needless_budget,
     )
 
 
@@ -65,6 +69,20 @@ def with_table_4_1(study: Study, folder: Path) -> Study:
     if study.name != "spatial" or study.published:
         return study
     return with_published(study, str(folder / PRINTED), SOURCE, is_partial=True)
+
+
+def without_needless_budget(raw: RawSection) -> RawSection:
+    """Remove the budget of the collision from a config that has removed the collision itself.
+
+    Also remove what `config.small.yaml` changes in that study, if `config.yaml` does not have it.
+    """
+    studies = raw.get("studies")
+    if not isinstance(studies, dict) or not isinstance(studies.get(BUDGET_STUDY), dict):
+        return raw
+    if studies.get("dynamics") and "kind" in studies[BUDGET_STUDY]:
+        return raw
+    remaining = {name: section for name, section in studies.items() if name != BUDGET_STUDY}
+    return raw | {"studies": remaining}
 
 
 def _final_lines(made: set[str]) -> list[str]:

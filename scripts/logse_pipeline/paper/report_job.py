@@ -12,7 +12,7 @@ from ..present import bibliography, report_facts, verbatim, words
 from ..present.tabular import study_table
 from ..present.typesetting import caption, set_pdf
 from ..workflow import figure_summary
-from . import outputs
+from . import collision_budget, outputs
 from .verify_job import TOLERANCES_IN_WORDS
 
 # The report's text cites these, whichever schemes were run.
@@ -39,12 +39,28 @@ def _facts(studies: dict[str, Study]) -> dict[str, Any]:
     return {
         "claims": read_csv(outputs.CLAIMS).to_dict("records"),
         "studies": {name: _section(study) for name, study in studies.items()},
+        "budget": _budget(studies),
         "figures": _captions(studies),
         "paper_settings": _has_paper_settings(verification),
         "verification": comparisons.to_dict("records"),
         "tolerances": TOLERANCES_IN_WORDS,
         **report_facts.provenance(studies.values(), ALWAYS_CITED),
     }
+
+
+def _budget(studies: dict[str, Study]) -> dict[str, Any] | None:
+    """Return the table of the collision's budget, and its main numbers if they can be quoted."""
+    study = studies.get(outputs.BUDGET_STUDY)
+    if not study or not study.has_budget:
+        return None
+    table = read_csv(table_path(study.name))
+    facts: dict[str, Any] = {"table": report_facts.table(collision_budget.text_table(study, table))}
+    row = collision_budget.finest_row(study, table, studies.get("dynamics"))
+    if row is not None:
+        facts["total"] = collision_budget.total_in_words(row)
+    if row is not None and study.cases[0].window:
+        facts["window"] = collision_budget.window_in_words(row)
+    return facts
 
 
 def _captions(studies: dict[str, Study]) -> dict[str, str]:

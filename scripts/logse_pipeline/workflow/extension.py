@@ -6,6 +6,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from ..config.layers import RawSection
 from ..experiment.study import Study
 from .figure_entry import FigureEntry
 
@@ -24,6 +25,8 @@ class Extension(NamedTuple):
             build's outputs.
         complete_study: Returns a study of the config with the extension's additions, such as
             printed values to compare with.
+        prune_config: Returns the merged config without those of the extension's studies that a
+            user's changes have made pointless.
     """
 
     studies: Sequence[str] = ()
@@ -33,3 +36,4 @@ class Extension(NamedTuple):
     verdicts: str = ""
     final_lines: Callable[[set[str]], list[str]] = lambda outputs: []
     complete_study: Callable[[Study], Study] = lambda study: study
+    prune_config: Callable[[RawSection], RawSection] = lambda raw: raw

@@ -59,6 +59,7 @@ def _make_plan(workflow: "Workflow", folder: Path, extension: Extension) -> Plan
     request = _read_request(workflow)
     with _exit_on_config_error():
         raw, config_files = snakemake_config.read(workflow, folder)
+        raw = extension.prune_config(raw)
         config = _load_extended_config(raw, extension)
         if not config.studies:
             _refuse_to_build_nothing(request, config_files)
