@@ -26,7 +26,8 @@ TIME_MARGIN = 0.04  # As a share of the time axis. It keeps the markers off the 
 
 Look = dict[str, Any]  # Keywords for `Axes.plot`.
 # The total is broad and pale, so that the largest share stays visible on top of it.
-TOTAL_LOOK: Look = {"color": "0.75", "linewidth": 4.5, "markersize": 10, "solid_capstyle": "round"}
+TOTAL_LOOK: Look = {"color": "0.75", "linewidth": 4.5, "markersize": 3.5, "solid_capstyle": "round"}
+LONE_TOTAL_SIZE = 10  # In points, of the markers of a total that has no line.
 UNKNOWN_LOOK: Look = {"color": "0.4", "marker": r"$\uparrow$", "markersize": 7, "linestyle": "none"}
 UNKNOWN_HEIGHT = 0.95  # Of those arrows, as a share of the panel's height.
 ACCURACY_LOOK: Look = {"color": "black", "linewidth": 0.8, "linestyle": (0, (9, 3))}
@@ -114,6 +115,8 @@ def _draw_total(axes: Axes, budget: ErrorBudget, low: float) -> None:
     is_known = np.isfinite(budget.total)
     if is_known.any():
         look = style.line_over_time(0, len(times)) | TOTAL_LOOK
+        if look["linestyle"] == "none":
+            look["markersize"] = LONE_TOTAL_SIZE
         _draw_curve(axes, times, budget.total, low, label="total", **look)
     if not is_known.all():
         stride = math.ceil(len(times) / style.MAX_MARKED_TIMES)

@@ -12,7 +12,7 @@ from logse.draw.snapshots import Interval
 
 from ...analysis.tables import Table
 from ...config import models
-from ..plots import labels, series
+from ..plots import labels, series, solutions
 from .curve_grid import check_panel_count
 from .rows import QUANTITY
 from .views import PARTS, View
@@ -74,6 +74,7 @@ def draw(
         colour_bar.set_label(overrides[part])
         if part == "phase":
             scales.tick_phase(colour_bar)
+    solutions.explain_different_boxes(figure, [view.grid for view in views])
     return figure
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import logse
-from logse.draw import layout, snapshots, state
+from logse.draw import layout, notes, snapshots, state
 
 TITLE_CHARACTERS = 64  # About this many fit into the titles of one row of panels.
 
@@ -22,12 +22,21 @@ def draw(figure: Any, solutions: Sequence[logse.Solution], titles: Sequence[str]
     """Fill a subfigure, and return the number of panel letters that it has used."""
     if len(solutions) == 1:
         return state.draw_states(figure, solutions[0])
+    explain_different_boxes(figure, [solution.grid for solution in solutions])
     peak = max(map(snapshots.peak, solutions))
     if solutions[0].grid.ndim == 1:
         _draw_space_time_row(figure, solutions, titles, peak)
     else:
         _draw_rows_of_planes(figure, solutions, titles, peak)
     return len(solutions)
+
+
+def explain_different_boxes(figure: Any, grids: Sequence[logse.Grid]) -> None:
+    """Explain the blank rims of pictures that share their limits, if their boxes differ."""
+    if len({grid.box[:2] for grid in grids}) > 1:
+        notes.of(figure).explanations.append(
+            "The runs have different boxes, and each picture is blank outside its own."
+        )
 
 
 def fitted_title(title: str, panel_count: int) -> str:
