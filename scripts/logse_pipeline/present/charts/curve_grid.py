@@ -226,7 +226,7 @@ def _guides(axes: Axes, chart: models.Figure, points: Table, x: str) -> list[gui
         return []
     for axis, column in (("x", x), ("y", VALUE)):
         low, high = sorted(chart.limits.get(axis, (SMALLEST_POSITIVE, np.inf)))
-        points = points[points[column].between(low, high) & np.isfinite(points[column])]
+        points = points[points[column].between(low, high)]
     keys = [key for key in (curves.HUE, curves.DASHES) if key in points]
     candidates = [rows for _, rows in points.groupby(keys, observed=True) if rows[x].nunique() > 1]
     if not candidates:

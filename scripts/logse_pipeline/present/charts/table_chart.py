@@ -70,8 +70,9 @@ def draw(chart: models.Figure, studies: Sequence[Study], all_rows: Table) -> tup
         _add_notes_on_means(figure, points, chart.mean_over)
     if chart.mean_over and error_bars:
         notes.of(figure).explanations.append(means.ERROR_BARS_EXPLANATION)
-    if any(_is_budget_column(studies, name) for name in (chart.x, *chart.y)):
-        notes.of(figure).explanations.append(budgets.EXPLANATION)
+    with_budget = [study.name for study in studies if study.has_budget]
+    if with_budget and {chart.x, *chart.y} & set(budgets.COLUMNS):
+        budgets.explain(figure, table[table["study"].isin(with_budget)])
     return curves.finish(figure, table, slope_guides), plotted.reset_index(drop=True)
 
 
@@ -95,10 +96,6 @@ def _check_axes(chart: models.Figure, table: Table) -> None:
 def _has_times(studies: Sequence[Study]) -> bool:
     """Tell whether one of the tables has a row for each output time."""
     return any(study.kind == "dynamics" for study in studies)
-
-
-def _is_budget_column(studies: Sequence[Study], name: str) -> bool:
-    return any(budgets.is_budget_column(study, name) for study in studies)
 
 
 def _error_bar_columns(chart: models.Figure, studies: Sequence[Study]) -> dict[str, str]:

@@ -1,4 +1,7 @@
-"""Finds the estimated errors in a study's table, and draws the error budgets of its runs."""
+"""Finds the estimated errors in a study's table, and draws the error budgets of its runs.
+
+An error that could not be estimated is an empty cell in a table, and is infinite in a drawing.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +11,7 @@ import numpy as np
 from logse import ErrorBudget
 from logse.draw import budget, layout, notes
 
-from ...analysis.tables import Table
+from ...analysis.tables import Table, has_warning
 from ...experiment import columns
 from ...experiment.study import Study
 from . import solutions
@@ -39,14 +42,22 @@ def error_bar_column(study: Study, name: str) -> str:
 def error_bars(studies: Sequence[Study], table: Table, name: str) -> Table:
     """Return the error bar of that column in each row of several studies, or NaN if it has none."""
     having_bars = [study.name for study in studies if error_bar_column(study, name)]
-    return table[columns.error_bar_of(name)].where(table["study"].isin(having_bars))
+    errors = table[columns.error_bar_of(name)].fillna(np.inf)
+    return errors.where(table["study"].isin(having_bars))
+
+
+def explain(figure: Any, table: Table) -> None:
+    """Say in the caption what the total error is, and in how many of the runs it is unknown."""
+    figure_notes = notes.of(figure)
+    figure_notes.explanations.append(EXPLANATION)
+    is_unknown = ~np.isfinite(table[TOTAL]) & ~has_warning(table, "failed")
+    if is_unknown.any():
+        count = table.loc[is_unknown, "run"].nunique()
+        figure_notes.omissions.append(f"The total error is unknown in {count} of the runs.")
 
 
 def of_run(table: Table, run: str) -> ErrorBudget:
-    """Return as much of a run's budget as the table of a dynamics study holds.
-
-    If the estimate broke down, its cells are empty, and the shares are unknown.
-    """
+    """Return as much of a run's budget as the table of a dynamics study holds."""
     rows = table[table["run"] == run].drop_duplicates("t")
     shares: dict[str, Any] = {}
     for source, record in columns.BUDGET.items():
@@ -70,4 +81,3 @@ def draw(
     panels = budget.draw(figure, budgets)
     for index, (axes, title) in enumerate(zip(panels, titles, strict=True)):
         layout.title(axes, first_letter + index, solutions.fitted_title(title, len(panels)))
-    notes.of(figure).explanations.append(EXPLANATION)

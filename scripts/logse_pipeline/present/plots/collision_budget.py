@@ -27,4 +27,5 @@ def draw(study: Study, table: Table) -> Figure:
         shown_budgets = [budgets.of_run(table, run) for run in shown_runs["run"]]
         titles = [series.label for series in shown_runs[curves.HUE]]
         budgets.draw(figure, shown_budgets, titles, first_letter=0)
+        budgets.explain(figure, table)
     return curves.finish(figure, table)

@@ -59,7 +59,7 @@ def with_error_bars(study: Study, table: Table, name: str) -> Table:
     error_bar = budgets.error_bar_column(study, name)
     if not error_bar:
         return table
-    return table.assign(**{ERROR_BAR: table[error_bar]})
+    return table.assign(**{ERROR_BAR: table[error_bar].fillna(np.inf)})
 
 
 def covered_values(table: Table, y: str) -> Any:
@@ -182,11 +182,7 @@ def _visible_points(axes: Axes, table: Table, x: str, y: str, log: str) -> Table
     """
     dashes = _dash_series(table).cat
     points = pd.DataFrame({"x": table[x], "y": table[y]}).astype(float)
-    has_value = points.notna().all(axis=1)
-    is_unknown = has_value & np.isinf(points).any(axis=1)
-    if is_unknown.any():
-        notes.of(axes).omissions.append("Errors that could not be estimated are left out.")
-    has_value &= ~is_unknown
+    has_value = np.isfinite(points).all(axis=1)
     is_visible = has_value & (points[list(log)] > 0).all(axis=1)
     notes.of(axes).not_positive += int((has_value & ~is_visible).sum())
     points["hue"] = table[HUE].cat.codes.astype(int)

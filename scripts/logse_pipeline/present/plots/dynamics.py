@@ -72,6 +72,7 @@ def draw(study: Study, table: Table, load: Callable[[str], logse.Solution] = _lo
             titles = [budget.TITLE]
         shown_budgets = _budgets_of(finished, shown_runs, shown_solutions)
         budgets.draw(parts[2], shown_budgets, titles, letters_used + len(drawn_columns))
+        budgets.explain(figure, table)
 
     omissions = notes.of(figure).omissions
     if len(shown_runs) < len(runs):

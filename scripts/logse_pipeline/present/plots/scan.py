@@ -3,7 +3,6 @@
 import itertools
 import math
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -36,9 +35,7 @@ def draw(study: Study, table: Table) -> Figure:
     figure, panels = layout.panels(len(study.plot) * len(parts), 2)
     for index, (column, (title, rows)) in enumerate(itertools.product(study.plot, parts)):
         axes = panels[index]
-        is_log = curves.is_error(study, column) and bool(
-            table[column].between(0, np.inf, "neither").any()
-        )
+        is_log = curves.is_error(study, column) and bool((table[column] > 0).any())
         label = labels.quantity(column, observables=study.user_observables)
         if is_map:
             image = _draw_map(axes, rows, axis_keys, column, _colour_scale(table[column], is_log))
@@ -53,7 +50,7 @@ def draw(study: Study, table: Table) -> Figure:
             title = " "  # With an empty title, the panel would not get its letter.
         layout.title(axes, index, title)
     if any(budgets.is_budget_column(study, column) for column in study.plot):
-        notes.of(figure).explanations.append(budgets.EXPLANATION)
+        budgets.explain(figure, table)
     legends.add_below(figure, panels)
     return curves.finish(figure, table)
 
@@ -123,10 +120,11 @@ def _draw_map(
 def _note_largest_error_bar(axes: Axes, study: Study, table: Table, column: str) -> None:
     """Give the largest error of a column in the caption, since a map cannot show error bars."""
     error_bar = budgets.error_bar_column(study, column)
-    if not error_bar or table[error_bar].isna().all():
+    if not error_bar or table[column].isna().all():
         return
-    largest = table[error_bar].max()
-    if np.isinf(largest):
+    errors = table.loc[table[column].notna(), error_bar]
+    largest = errors.max()
+    if errors.isna().any():
         sentence = f"The error of {column} could not be estimated in some cells."
     else:
         sentence = f"The largest estimated total error of {column} in any cell is {largest:.1e}."
@@ -135,7 +133,6 @@ def _note_largest_error_bar(axes: Axes, study: Study, table: Table, column: str)
 
 def _colour_scale(values: Table, is_log: bool) -> Normalize:
     """Return one scale for all panels of a quantity."""
-    values = values.replace(np.inf, np.nan)  # An error that is unknown leaves its cell blank.
     if is_log:
         return LogNorm(values[values > 0].min(), values.max())
     limits = scales.limits_around_constant(values.to_numpy())
