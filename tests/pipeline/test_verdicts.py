@@ -1,6 +1,7 @@
 """The rules of the claims and of `verify`, on the committed baseline and on doctored copies."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from logse_pipeline.config.load import load_config
 from logse_pipeline.errors import PipelineError
 from logse_pipeline.paper import verify_job
 from logse_pipeline.paper.claims import judge
-from logse_pipeline.paper.outputs import with_table_4_1
+from logse_pipeline.paper.outputs import with_table_4_1, without_needless_budget
 from logse_pipeline.verification.comparison import with_baseline
 from logse_pipeline.verification.printed import with_printed
 from workspace import ROOT
@@ -37,10 +38,8 @@ def test_baseline_and_printed_table_refer_to_the_runs_of_the_default_config():
     """Otherwise `verify` would have nothing to compare."""
     for name, rows in baseline().items():
         cases = STUDIES[name].cases
-        pairs = {
-            (case.run.name, case.reference.name if case.reference else "exact") for case in cases
-        }
-        assert set(zip(rows.run, rows.reference, strict=True)) == pairs
+        pairs = {(case.run.name, STUDIES[name].reference_name(case) or "") for case in cases}
+        assert set(zip(rows.run, rows.reference.fillna(""), strict=True)) == pairs
     result = with_printed(STUDIES["spatial"], baseline()["spatial"])
     assert (result.values_compared, result.mismatches) == (9, [])
 
@@ -132,6 +131,8 @@ def test_settings_that_cannot_decide_a_claim_leave_it_untested(words, study, cha
         ("spatial", "order", 1.03),
         ("spatial", "error", 0.97),
         ("dynamics", "window_mass", 1.03),
+        ("collision_budget", "total_error", 1.03),
+        ("collision_budget", "window_mass_error_bar", 1.03),
     ],
 )
 def test_change_of_three_per_cent_is_a_mismatch(table, column, factor):
@@ -139,6 +140,67 @@ def test_change_of_three_per_cent_is_a_mismatch(table, column, factor):
     assert with_baseline(rows, stored, verify_job.LAYOUT).mismatches == []
     rows.loc[len(rows) - 1, column] *= factor
     assert len(with_baseline(rows, stored, verify_job.LAYOUT).mismatches) == 1
+
+
+def collision_lines(tables, *entries):
+    """Return what the last two claims, which are on the collision, say was measured."""
+    studies = load_config(read_layers([ROOT / "config.yaml"], entries)).studies
+    return [claim.measured for claim in judge(studies, tables, PRINTED)[-2:]]
+
+
+def test_the_budget_of_the_collision_covers_its_distance_from_a_far_finer_run():
+    """That is a plain run of etd4 in the box ±640, with N = 65536, τ = 5e-4 and ε = 1e-12."""
+    true_errors = np.array([0.1732, 0.01117, 0.00829])
+    true_window_mass = 0.115191
+    ends = baseline()["collision_budget"].query("t == 15")
+    assert (ends.total_error / true_errors).between(1, 3).all()
+    assert ((ends.window_mass - true_window_mass).abs() < ends.window_mass_error_bar).all()
+    finest = ends.iloc[-1]
+    assert finest.box_error > finest.grid_error > finest.time_error
+
+
+def test_the_verdicts_quote_the_budget_of_the_finest_grid():
+    tables = baseline()
+    rows = tables["collision_budget"]
+    is_finest = rows.N == "1024"
+    names = ["window_mass", "window_mass_error_bar", "total_error", "box_error"]
+    rows.loc[is_finest, names] = [0.12344, 2.1e-4, 0.0456, 0.00999]
+    window, resolved = collision_lines(tables)
+    assert window.endswith("on the whole line, 12.34% ± 0.03%")  # The error bar is rounded up.
+    assert re.search(r"0.246% for N = 1024; these leave out the box", resolved)
+    assert resolved.endswith("4.6% for N = 1024, with 1.0% from the box")
+
+    rows.loc[is_finest, names[1:]] = np.nan
+    window, resolved = collision_lines(tables)
+    assert window.endswith("12.3% with an unknown error")
+    assert "error is unknown" in resolved
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "studies.collision_budget=null",
+        "studies.collision_budget.estimate_error=false",
+        "studies.collision_budget.problem.boundary=periodic",
+        "problems.paper_collision.box=[-41, 41]",
+        "studies.dynamics.window=[-23, 23]",
+    ],
+)
+def test_the_verdicts_quote_no_budget_of_another_collision(entry):
+    window, resolved = collision_lines(baseline(), entry)
+    assert window.startswith("11.5% of the mass")
+    assert "whole line" not in window + resolved
+
+
+def test_the_budget_is_removed_with_the_collision_and_only_then():
+    def has_budget(raw):
+        return "collision_budget" in without_needless_budget(raw)["studies"]
+
+    files = [ROOT / "config.yaml"]
+    assert has_budget(read_layers(files, ["studies.temporal=null", "studies.dynamics.N=512"]))
+    assert not has_budget(read_layers(files, ["studies.dynamics=null"]))
+    released_config = read_layers(files, ["studies.collision_budget=null"])
+    assert not has_budget(read_layers([ROOT / "config.small.yaml"], base=released_config))
 
 
 def test_order_between_different_rows_is_not_compared():

@@ -6,7 +6,7 @@ import pytest
 
 from in_process import pdf_text
 from logse_pipeline.analysis.tables import read_csv, write_csv
-from workspace import SMALL
+from workspace import MINE, SMALL
 
 pytestmark = pytest.mark.slow
 
@@ -69,7 +69,7 @@ def test_build_ends_by_printing_verdicts_and_output_paths(built):
     assert re.search(r"qualified +Colliding Gaussons", ending)
     assert "paper/paper.pdf" in ending
     verified = built.table("verification").query("against == 'baseline/small'")
-    assert len(verified) == 5
+    assert len(verified) == 6
     assert (verified.rows_compared == verified.rows).all()
 
 
@@ -79,7 +79,7 @@ def test_report_has_the_verdicts_and_notes_that_the_settings_differ(built):
     assert "settings of this build differ" in text
     assert "arXiv:2411.08271" in text[text.index("References") :]
     assert "10.1016/j.apnum.2025.05.009" in text
-    assert all(f"Figure {number}:" in text for number in range(1, 5))
+    assert all(f"Figure {number}:" in text for number in range(1, 6))
 
 
 def test_symbols_and_notes_are_in_the_caption_and_not_in_the_figure(built):
@@ -94,6 +94,27 @@ def test_symbols_and_notes_are_in_the_caption_and_not_in_the_figure(built):
     assert not any("warning" in text for text in summaries)
 
 
+def test_report_and_verdicts_give_the_budget_of_the_collision(built):
+    end = built.table("collision_budget").iloc[-1]
+    window = f"{100 * end.window_mass:.2f}% ± "
+    total = f"{100 * end.total_error:.1f}% for"
+    text = report_text(built)
+    for words in (window, total):
+        assert words in " ".join(built.printed.split())
+        assert words in text[text.index("The total error of the collision") :]
+    assert "they leave out the error of the box" in text
+    assert "warning" not in (built / "results/summaries/collision_budget.figure.txt").read_text()
+
+
+def test_removing_the_released_studies_removes_the_whole_paper(fresh):
+    removed = "studies={regularization: null, temporal: null, spatial: null, dynamics: null}"
+    (fresh / "mine.yaml").write_text(MINE, "utf-8")
+    arguments = ("--configfile", "mine.yaml", "--config", removed, "problems.paper_collision=null")
+    planned = fresh.planned(*arguments)
+    assert planned["table"] == 1
+    assert "paper" not in planned
+
+
 def test_a_second_run_does_nothing(built):
     assert built.planned(*SMALL) == {}
 
@@ -101,7 +122,7 @@ def test_a_second_run_does_nothing(built):
 def test_two_fresh_runs_give_the_same_bytes_on_one_core_and_eight(built, fresh):
     fresh.run(*SMALL, cores=1)
     ours, theirs = built.outputs(), fresh.outputs()
-    assert len(ours) == 21
+    assert len(ours) == 25
     assert [name for name in ours if ours[name] != theirs[name]] == []
 
 
@@ -146,4 +167,5 @@ def test_changed_settings_are_no_mismatch_and_change_the_report(copy):
     claims = copy.table("claims").set_index("claim")
     assert claims.measured.filter(regex="Colliding|larger k|RRK").str.contains("not tested").all()
     assert "mass is left" not in report_text(copy)
+    assert "stays between the Gaussons" not in report_text(copy)  # That is another collision now.
     assert "fig4_3" not in json.loads((copy / "paper/facts.json").read_bytes())["figures"]

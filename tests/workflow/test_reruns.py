@@ -55,7 +55,8 @@ def test_editing_a_plot_reruns_only_that_plot_and_the_reports(copy):
 )
 def test_editing_common_drawing_code_reruns_all_figures(copy, source):
     copy.append(source)
-    figures = {f"{name}.figure" for name in ("fig4_1", "fig4_2", "fig4_3", "fig4_4", "spatial")}
+    names = ("fig4_1", "fig4_2", "fig4_3", "fig4_4", "spatial", "collision_budget")
+    figures = {f"{name}.figure" for name in names}
     assert set(copy.planned(*SMALL)) == {"paper", "results.report", "all", *figures}
 
 

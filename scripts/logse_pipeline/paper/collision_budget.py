@@ -21,8 +21,8 @@ WINDOW_ERROR_BAR = columns.error_bar_of("window_mass")
 
 
 def end_rows(table: Table) -> Table:
-    """Return the last row of each run that has a budget, from the coarsest grid to the finest."""
-    rows = final_rows(table, ["run"]).dropna(subset=columns.BUDGET["total"].name)
+    """Return the last row of each run that finished, from the coarsest grid to the finest."""
+    rows = final_rows(table, ["run"]).dropna(subset="t")
     return rows.iloc[points_per_axis(rows).argsort(kind="stable")]
 
 
@@ -84,7 +84,7 @@ def text_table(study: Study, table: Table) -> TextTable:
 
 def _percentage(error: float) -> str:
     """Return an estimated error in per cent, with the two digits that an estimate deserves."""
-    if math.isinf(error):
+    if not math.isfinite(error):
         return "unknown"
     if error == 0:
         return "0"

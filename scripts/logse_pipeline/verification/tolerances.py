@@ -32,7 +32,7 @@ def category_of(column: Column) -> str:
     """Return the key of `DEFAULT_TOLERANCES` that applies to a column."""
     if column.is_order:
         return "orders"
-    if column.is_error or column.is_relative or column.role is Role.COUNT:
+    if column.is_error or column.is_relative or column.role in (Role.COUNT, Role.ERROR_BAR):
         return "errors"
     return "values"
 
