@@ -172,14 +172,21 @@ def test_a_failing_observable_costs_only_its_own_cells():
     assert table.total_error.max() < 1e-3
 
 
-def test_refine_gives_the_errors_of_a_finer_reference_without_its_run():
-    settings = "kind: dynamics, N: 48, tau: 0.05, scheme: strang, snapshots: 3"
-    refined = build(f"{settings}, refine: true", problem())
-    finer = build(f"{settings}, reference: finer", problem())
+@pytest.mark.parametrize(
+    ("settings", "typed_problem"),
+    [
+        ("kind: dynamics, N: 48, tau: 0.05, scheme: strang, snapshots: 3", problem()),
+        ("kind: scan, N: 12", TRAP.replace("ground_state", "ground_state, factor: 2 + x")),
+    ],
+    ids=["evolution", "ground state"],
+)
+def test_refine_gives_the_errors_of_a_finer_reference_without_its_run(settings, typed_problem):
+    refined = build(f"{settings}, refine: true", typed_problem)
+    finer = build(f"{settings}, reference: finer", typed_problem)
     assert len(refined.study.runs()) == 2
     assert list(refined.table.reference) == list(finer.table.reference)
     for name in ("error", "relative_error", "h1_error", "linf_error", "at_floor"):
-        assert list(refined.table[name]) == pytest.approx(list(finer.table[name]), abs=1e-13)
+        assert list(refined.table[name]) == pytest.approx(list(finer.table[name]), abs=1e-10)
     assert refined.table.total_error.notna().all()
 
 

@@ -116,15 +116,10 @@ def _ground_state_as_run(
         values, _ = user_observables.over_time(measures, solution.snapshots, solution.times)
         return replace(solution, own_observables=values)
 
-    def observe(state: logse.GroundState, regularization: Regularization) -> dict[str, float]:
-        solution = measured(state, regularization)
-        series = {"mass": solution.mass, "energy": solution.energy, **solution.observables}
-        return {name: values[0] for name, values in series.items()}
-
     problem = solving.stationary_problem(run.problem)
     search = _search(run.problem)
     state = with_error.ground_state(
-        problem, run.N, run.regularization_law, request, search, progress, observe
+        problem, run.N, run.regularization_law, request, search, progress, measured
     )
     assert state.error
     solution = measured(state, replace(run.regularization_law, eps=state.error.settings["eps"]))

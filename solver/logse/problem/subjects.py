@@ -282,7 +282,7 @@ class Stationary(_ProblemSubject):
         search: dict[str, Any],
         accuracy: float | None,
         grid: Grid | None,
-        observe: Callable[[Any, Regularization], dict[str, float]] | None = None,
+        observe: Callable[[Any, Regularization], Any] | None = None,
     ) -> None:
         """`search` holds the arguments `mass`, `guess` and `max_iterations`."""
         problem = replace(problem, initial=None, exact=None)
@@ -316,8 +316,12 @@ class Stationary(_ProblemSubject):
             state = solving.ground_state(problem, grid, regularization, **search)
 
         values = {"mu": state.mu, "energy": state.energy, **observables.of_state(grid, state.u)}
+        u = state.u
         if self._observe:
-            values |= self._observe(state, regularization)
+            observed = self._observe(state, regularization)
+            u = observed.u
+            series = {"mass": observed.mass, "energy": observed.energy, **observed.observables}
+            values |= {name: at_outputs[0] for name, at_outputs in series.items()}
         # A change of the equation moves the state by its size over the gap above μ. The gap is
         # unknown, and the kinetic energy per unit of mass stands in for it.
         wavenumber = grid.gradient_norm(state.u) / grid.norm(state.u)
@@ -326,10 +330,10 @@ class Stationary(_ProblemSubject):
         return Level(
             resolution=resolution,
             result=state,
-            snapshots=state.u[np.newaxis],
+            snapshots=u[np.newaxis],
             observables={name: np.array([value]) for name, value in values.items()},
-            spectral_tails=tails.spectral_tails(grid, grid.to_spectrum(state.u))[np.newaxis],
-            spatial_tails=tails.spatial_tails(grid, state.u, self.open_axes)[np.newaxis],
+            spectral_tails=tails.spectral_tails(grid, grid.to_spectrum(u))[np.newaxis],
+            spatial_tails=tails.spatial_tails(grid, u, self.open_axes)[np.newaxis],
             eps_bound=indicators.eps_rates(problem, grid, regularization, [state.u]) / gap,
             time_order=0,
             grid_order=math.inf,

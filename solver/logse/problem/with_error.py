@@ -110,12 +110,13 @@ def ground_state(
     request: Request,
     search: dict[str, Any],
     progress: bool = False,
-    observe: Callable[[GroundState, Regularization], dict[str, float]] | None = None,
+    observe: Callable[[GroundState, Regularization], Solution] | None = None,
 ) -> GroundState:
     """Return the ground state with its `error`.
 
     `search` holds the arguments `mass`, `guess`, `tol` and `max_iterations` of the search.
-    `observe` returns further observables of a state by name, which then get errors too.
+    `observe` turns a state into a run of no steps, which may have a factor and further observables.
+    The errors are then those of that run.
     """
     checks.positive("mass", search["mass"])
     grid = None
