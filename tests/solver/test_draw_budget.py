@@ -37,6 +37,12 @@ def test_each_share_is_drawn_inside_the_axis_and_differs_in_grey(count):
     assert (lines["total"].get_linestyle() == "None") == (count == 2)
 
 
+def test_the_single_output_of_a_run_without_steps_is_drawn():
+    axes, lines = drawn(budget(1, grid=np.array([3e-5])))
+    assert lines["total"].get_xydata().tolist() == [[0, 3e-5]]
+    assert axes.get_ylim() == pytest.approx((1e-5, 1e-4))
+
+
 def test_the_legend_says_why_a_share_is_not_drawn():
     axes, _ = drawn(budget(time=np.full(21, 3e-12)))
     labels = [text.get_text() for text in axes.get_legend().texts]

@@ -169,7 +169,7 @@ def _save_pictures(
     png_path = run_file.with_suffix(".png")
     figure = dynamics.draw(study, table, lambda _: solution)
     style.save(figure, png_path)
-    for note in notes.of(figure).omissions:
+    for note in dict.fromkeys(notes.of(figure).omissions):
         print(f"note: {note}")
     if not gif:
         return [png_path]

@@ -78,13 +78,15 @@ def _limits(budgets: Sequence[ErrorBudget]) -> tuple[float, float]:
     """
     totals = []
     later_shares = []
+    later_totals = []
     for budget in budgets:
         shares = np.array([getattr(budget, source) for source in SOURCES])
         known_shares = np.where(np.isfinite(shares), shares, 0)
         totals.append(known_shares.sum(axis=0))
-        later_shares += list(known_shares[:, 1:])
+        first_later = min(1, len(budget.times) - 1)  # A run without steps has only one output.
+        later_shares += list(known_shares[:, first_later:])
+        later_totals += [total for total in totals[-1][first_later:] if total > 0]
     accuracies = [budget.accuracy for budget in budgets if budget.accuracy]
-    later_totals = [total for series in totals for total in series[1:] if total > 0]
     if not later_totals:
         return LIMITS_WITHOUT_VALUES
 
@@ -159,5 +161,7 @@ def _draw_accuracy(axes: Axes, budget: ErrorBudget) -> None:
 
 def _set_time_axis(axes: Axes, times: RealArray) -> None:
     margin = TIME_MARGIN * (times[-1] - times[0])
-    axes.set(xlabel="$t$", xlim=(times[0] - margin, times[-1] + margin))
+    if margin:
+        axes.set_xlim(times[0] - margin, times[-1] + margin)
+    axes.set_xlabel("$t$")
     axes.grid(True)

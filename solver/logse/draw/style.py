@@ -121,7 +121,7 @@ def line_over_time(index: int, time_count: int) -> dict[str, Any]:
     look = line(index)
     if time_count > MAX_MARKED_TIMES:
         look["marker"] = None
-    if time_count == 2:  # A line would suggest that the values in between are known.
+    if time_count <= 2:  # A line would suggest that the values in between are known.
         size = 6 - 1.5 * min(index, 2)  # Later markers are smaller, so that none is hidden.
         look.update(linestyle="none", clip_on=False, markersize=size)
     return look
