@@ -154,13 +154,13 @@ compare the figures below with their descriptions in the paper's text.
 #if facts.budget != none {
   study("collision_budget", [The total error of the collision])[
 
-    The errors in @dynamics compare runs in the same periodic box, so they leave out the error of
-    the box. The collision sheds radiation, which leaves that box at one end and re-enters at the
-    other. Here the true solution is that on the whole line with $epsilon = 0$. Each run is compared
-    with runs that have shorter steps, a finer grid and a larger box, which gives the shares in
-    @budget. Their sum is an estimate, and not a proof.
+    The errors in the figure and the table of @dynamics compare runs in the same periodic box, so
+    they leave out the error of the box. The collision sheds radiation, which leaves that box at one
+    end and re-enters at the other. Here the true solution is that on the whole line with
+    $epsilon = 0$. Each run is compared with runs that have shorter steps, a finer grid and a larger
+    box, which gives the shares in @budget. Their sum is an estimate, and not a proof.
     #if "total" in facts.budget [
-      At the final time, the total error is #typeset(facts.budget.total).
+      At the final time, the estimated total error is #typeset(facts.budget.total).
     ]
     #if "window" in facts.budget [
       On that grid, the share of the mass that stays between the Gaussons is
