@@ -11,6 +11,7 @@ from scipy.special import erf
 import logse
 import stateful
 from in_process import Built, build, study_of
+from logse.solution import save_failure
 from logse_pipeline.analysis.tables import read_csv
 from logse_pipeline.cli import main
 from logse_pipeline.errors import ConfigError, PipelineError
@@ -286,6 +287,17 @@ def test_a_run_whose_first_grid_is_beyond_the_limits_fails_with_the_remedy():
     with pytest.raises(PipelineError, match=r"accuracy = 1e-04: even the coarsest.*Raise that"):
         built_within({"points": 4}, "kind: scan, accuracy: 1e-4", problem())
     assert list(read_csv("results/tables/s.csv").warnings) == ["failed"]
+
+
+def test_an_estimate_that_broke_down_is_reported_and_the_run_keeps_its_row():
+    built = build("kind: scan, N: 64, tau: 0.1, estimate_error: true", problem())
+    estimate = built.study.cases[0].estimate
+    save_failure(estimate.path, estimate.parameters(), "out of luck.")
+    table_job.run(built.spec)
+    row = read_csv("results/tables/s.csv").iloc[0]
+    assert (row.warnings, row.error) == ("estimate_failed", built.table.error[0])
+    with pytest.raises(PipelineError, match=r"out of luck\. This happened in the estimate"):
+        _ = built.summary
 
 
 def test_requests_grow_with_the_accuracy_and_with_an_estimate():
