@@ -48,7 +48,7 @@ def test_small_config_on_a_cluster_matches_the_local_build(built, tmp_path, prof
     runs = {run for study in config.studies.values() for run in study.runs()}
     long = [run for run in runs if estimates.seconds(run) >= LONG_FROM]
     assert 0 < len(long) < len(runs) - 24
-    batches = len(submitted) - len(long) - 9  # four tables and five figures
+    batches = len(submitted) - len(long) - 11  # five tables and six figures
     assert 1 <= batches <= (len(runs) - len(long)) / 4
     requests = list(map(request, submitted))
     for run in long:
