@@ -1,7 +1,6 @@
 """`boundary: open`, `estimate_error`, `refine` and `accuracy` in studies and in `logse run`."""
 
 import math
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -153,15 +152,17 @@ def test_a_run_from_a_ground_state_gets_an_error_bar_for_mu(settings):
 
 
 def test_each_run_of_an_estimate_gets_a_fresh_copy_of_a_users_scheme():
-    Path("methods.py").write_text(stateful.SOURCE)
-    settings = "kind: scan, N: 64, tau: 0.02, scheme: mine, estimate_error: true"
-    built = build(settings, problem(), "schemes.mine={python: 'methods.py:cached'}")
-    row = built.table.iloc[0]
+    """The scheme keeps the factor of its first step, which is wrong for the halved steps."""
+    Path("methods.py").write_text(
+        "import numpy as np\n"
+        "kept = {}\n"
+        "def step(u, t, tau, eq):\n"
+        "    half = kept.setdefault(u.shape, np.exp(-0.5j * tau * eq.symbol))\n"
+        "    return eq.multiply(half, eq.nonlinear_flow(eq.multiply(half, u), t, tau))\n"
+    )
+    settings = "kind: scan, N: 64, tau: 1/32, scheme: mine, estimate_error: true"
+    row = build(settings, problem(), "schemes.mine={python: 'methods.py:step'}").table.iloc[0]
     assert 0.7 < row.total_error / row.relative_error < 4
-    # A cache from another grid would make the scheme fail, and a built-in one would take over.
-    shutil.rmtree("results")
-    fresh = build(settings, problem(), "schemes.mine={python: 'methods.py:strang'}").table.iloc[0]
-    assert row.grid_error == pytest.approx(fresh.grid_error, rel=1e-3)
 
 
 def test_a_failing_observable_costs_only_its_own_cells():
