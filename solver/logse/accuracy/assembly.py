@@ -84,7 +84,7 @@ def _advice(source: str, level: Level, is_ground_state: bool) -> str:
     if source == "time":
         return _advice_on_steps(resolution, is_ground_state)
 
-    axis = int(np.argmax(level.tails(source)[-1]))
+    axis = int(np.argmax(level.indicator_by_axis(source)[-1]))
     where = ""
     if level.grid.ndim > 1:
         where = f", first along {level.grid.axis_names[axis]}"

@@ -14,20 +14,31 @@ import numpy as np
 
 from ..space.grid import ComplexArray, Grid, RealArray
 from ..space.transfer import transfer
-from .level import Level, Subject
+from .level import Level, Subject, over_all_axes
 from .resolution import Resolution
 
-# If an indicator falls by a factor f, the error is taken to fall by f to this power.
-TRUST_IN_INDICATOR = {"time": 0.85, "grid": 0.8, "box": 0.8, "eps": 0.8}
-# Fixed steps are taken to converge at most at this order, until their order has been measured. It
-# is the order to which zeros of u reduce most schemes.
+# An error is taken to fall as its indicator does, times this margin.
+MARGIN_ON_INDICATOR = 1.5
+# Where u has zeros, the error falls erratically at about the order 3 in the spacing, and 1.5 to 2.5
+# in the step. These orders are assumed then.
+ROUGH_GRID_ORDER = 2.6
+ROUGH_TIME_ORDER = 2
+# The error of a rough state has been seen to reach this multiple of its spectral tail.
+MOST_ERROR_PER_TAIL = 50
+# Fixed steps are taken to converge at most at this order, until their order has been measured.
 CAUTIOUS_ORDER = 1.5
 # An error is taken to fall at this fraction of the order that was measured for it.
 TRUST_IN_ORDER = 0.8
+HIGHEST_ORDER = 5  # Schemes of a higher order rarely show it.
+SLOW_ORDER = 1.7  # A measured order below this casts doubt on the indicators.
+# A distance below this multiple of tol may be due to the steps alone. Its ρ is then limited.
+NOISE_PER_TOL = 0.5
+REDUCTION_IN_NOISE = 0.15
+HIGHEST_ORDER_IN_TOL = 1.1  # The error of adaptive steps is about proportional to tol.
 # The slowest convergence that is allowed for. Initial data with a jump give the order 1/2.
 LOWEST_ORDER = 0.4
 # The fastest convergence that is believed. A smaller ρ would let one lucky indicator decide.
-SMALLEST_REDUCTION = 1e-3
+SMALLEST_REDUCTION = 1e-6
 # Two states at this relative distance have little in common, so neither is known to be the better.
 SATURATED = 0.3
 # An indicator or a distance below this is rounding error, and shows no rate of convergence.
@@ -88,7 +99,7 @@ def compare(
     order = None
     if previous and min(previous.distance.max(), distance.max()) > ROUNDING:
         order = math.log(previous.distance.max() / distance.max()) / math.log(previous.ratio)
-    reduction = _reduction(source, coarse, fine, ratio, order)
+    reduction = _reduction(source, coarse, fine, order, float(distance.max()))
     return Comparison(
         source, coarse.resolution, fine.resolution, distance, changes, reduction, order
     )
@@ -132,24 +143,57 @@ def refinement_ratio(source: str, coarse: Resolution, fine: Resolution) -> float
     return math.inf  # One has fixed steps, and the other has adaptive steps that are far finer.
 
 
-def _reduction(source: str, coarse: Level, fine: Level, ratio: float, order: float | None) -> float:
-    """Estimate ρ from the indicators, and from the order if that has been measured."""
-    if source == "time" and coarse.resolution.tau:
-        expected_order = min(fine.time_order or 1, CAUTIOUS_ORDER)
-        if order is not None:
-            expected_order = min(fine.time_order or math.inf, TRUST_IN_ORDER * order)
-        reduction = ratio**-expected_order
+def _reduction(
+    source: str, coarse: Level, fine: Level, order: float | None, distance: float
+) -> float:
+    """Estimate ρ. `order` is the measured one, if any, and `distance` the largest distance."""
+    ratio = refinement_ratio(source, coarse.resolution, fine.resolution)
+    if source == "time" and fine.time_order and coarse.resolution.tol:
+        reduction = _reduction_of_adaptive_steps(coarse, fine)
+    elif source == "time" and coarse.resolution.tau:
+        reduction = ratio ** -_order_of_fixed_steps(fine, order)
     else:
         coarse_indicator = max(coarse.indicator(source)[-1], ROUNDING)
-        fine_indicator = max(fine.indicator(source)[-1], ROUNDING**2)
-        reduction = min(fine_indicator / coarse_indicator, 1) ** TRUST_IN_INDICATOR[source]
-        if order is not None:
-            # The order was measured for the refinement before this one, and the indicators belong
-            # to this one. If the order is the less hopeful, take the geometric mean of the two.
-            reduction = max(reduction, math.sqrt(reduction * ratio ** -max(order, 0)))
+        reduction = MARGIN_ON_INDICATOR * fine.indicator(source)[-1] / coarse_indicator
+    if source != "time" and distance < NOISE_PER_TOL * (fine.resolution.tol or 0):
+        # The errors of the steps differ between the runs. They may be all that the distance and
+        # the tails show, and must not be mistaken for slow convergence.
+        reduction = min(reduction, REDUCTION_IN_NOISE)
+    elif source != "time" and order is not None and order < SLOW_ORDER and distance < SATURATED:
+        # Convergence was slow in the refinement before this one, whatever the indicators say now.
+        reduction = max(reduction, math.sqrt(reduction * ratio ** -max(order, 0)))
     if source == "grid":
-        reduction = max(reduction, ratio**-fine.grid_order)
+        reduction = max(reduction, _least_reduction_of_grid(fine, ratio, distance))
     return float(max(min(reduction, ratio**-LOWEST_ORDER), SMALLEST_REDUCTION))
+
+
+def _reduction_of_adaptive_steps(coarse: Level, fine: Level) -> float:
+    """Judge by the numbers of steps, since tol may not be what limits them."""
+    order = TRUST_IN_ORDER * min(fine.time_order, HIGHEST_ORDER)
+    if fine.is_rough:
+        order = min(order, ROUGH_TIME_ORDER)
+    by_steps = (fine.effort.steps / coarse.effort.steps) ** -order
+    by_tol = refinement_ratio("time", coarse.resolution, fine.resolution) ** -HIGHEST_ORDER_IN_TOL
+    return float(max(by_steps, by_tol))
+
+
+def _order_of_fixed_steps(fine: Level, measured_order: float | None) -> float:
+    if measured_order is None:
+        return min(fine.time_order or 1, CAUTIOUS_ORDER)
+    order = TRUST_IN_ORDER * min(measured_order, fine.time_order or HIGHEST_ORDER, HIGHEST_ORDER)
+    if fine.is_rough:
+        return min(order, CAUTIOUS_ORDER)
+    return order
+
+
+def _least_reduction_of_grid(fine: Level, ratio: float, distance: float) -> float:
+    """Return the ρ of a state or an equation that allows no spectral convergence."""
+    reduction = ratio**-fine.grid_order
+    if fine.is_rough and distance:
+        # A flat spectrum may also be faint noise from the steps. The bound by the tail covers that.
+        by_tail = MOST_ERROR_PER_TAIL * over_all_axes(fine.tails.spectral)[-1] / distance
+        reduction = max(reduction, min(ratio**-ROUGH_GRID_ORDER, by_tail))
+    return float(reduction)
 
 
 def _norms(grid: Grid, values: ComplexArray) -> tuple[float, float, float]:

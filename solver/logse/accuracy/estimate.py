@@ -109,7 +109,7 @@ class _Estimate:
 
         if source == "box":
             open_axes = self._subject.open_axes
-            candidates = [resolution.with_larger_box(ratio, open_axes) for ratio in BOX_RATIOS]
+            candidates = [resolution.with_box_scaled(ratio, open_axes) for ratio in BOX_RATIOS]
         else:
             candidates = self._finer_grids(resolution)
         for candidate in candidates:
@@ -121,14 +121,14 @@ class _Estimate:
         """Return finer grids, the best first. Each sees the narrowest features of V and s."""
         doubled = replace(resolution, N=tuple(2 * count for count in resolution.N))
         axes = range(len(resolution.N))
-        candidates = [resolution.with_finer_grid(ratio, axes) for ratio in GRID_RATIOS[1:]]
+        candidates = [resolution.with_grid_scaled(ratio, axes) for ratio in GRID_RATIOS[1:]]
         if resolution.points <= MOST_POINTS_TO_DOUBLE:
             candidates.insert(0, doubled)
         for axis, largest_spacing in self._subject.survey.largest_spacing.items():
             for index, candidate in enumerate(candidates):
                 ratio = candidate.spacing[axis] / largest_spacing
                 if ratio > 1:
-                    candidates[index] = candidate.with_finer_grid(ratio, [axis])
+                    candidates[index] = candidate.with_grid_scaled(ratio, [axis])
         return candidates
 
     def _check_with_second_opinion(self) -> None:

@@ -12,12 +12,12 @@ from .survey import Survey
 
 # The first grid and box leave out the accuracy to this power. For a Gaussian, the least refinement
 # then more than meets the accuracy.
-FIRST_ERROR_POWER = 0.6
+FIRST_ERROR_POWER = 0.55
 LARGEST_FIRST_ERROR = 0.03
 # The first tolerance is this multiple of the accuracy, but at most LARGEST_FIRST_TOL.
-FIRST_TOL_FACTOR = 10
+FIRST_TOL_FACTOR = 50
 LARGEST_FIRST_TOL = 3e-2
-FEWEST_INTERVALS = 12
+FEWEST_INTERVALS = 8
 # The first grid along an axis about which nothing is known before the first run
 INTERVALS_WITHOUT_SURVEY = 24
 # The spectrum of rough data hardly decays. So the first grid is at most this many times finer than

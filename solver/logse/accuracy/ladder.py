@@ -19,13 +19,15 @@ from .level import Level
 from .planning import OutOfReach
 from .resolution import Resolution
 from .runner import BeyondLimits, Runner
-from .shares import Share, remaining_share, unmeasured_share
+from .shares import Share, least_share, remaining_share, unmeasured_share
 
 MOST_RUNS = 80
+CROWDED_BOX = 0.03  # A box with a larger spatial tail is enlarged before anything else.
+SEEMS_FINE = 1
 # Fixed steps that are unstable on a new grid are halved at most this many times.
 MOST_HALVINGS = 12
 # Before they have been measured, adaptive steps are expected to have this multiple of tol as error.
-ERROR_PER_TOL = 0.3
+ERROR_PER_TOL = 0.1
 # ε gets no run of its own while its rough bound is below this fraction of tol and of the accuracy.
 NEGLIGIBLE_EPS_SHARE = 0.01
 
@@ -68,6 +70,8 @@ class _Ladder:
         self._subject = runner.subject
         self._accuracy = accuracy
         self._history: dict[str, list[Comparison]] = {source: [] for source in SOURCES}
+        self._latest: dict[str, Comparison] = {}
+        self._checked_sources: set[str] = set()  # those compared with a coarser run at this level
         self._second_opinion: Comparison | None = None
         self.level = self._compute(self._subject.first_resolution(accuracy), "to begin")
 
@@ -79,7 +83,12 @@ class _Ladder:
                 break
             if self._runner.runs >= MOST_RUNS:
                 raise OutOfReach(f"{MOST_RUNS} runs were not enough. Ask for less")
-            self._refine(source)
+            if self._seems_fine(source):
+                self._check(source)
+            else:
+                self._refine(source)
+            total = np.max(sum(self._expected_errors().values()))
+            self._runner.tell(f"  The estimated error is now {total:.1e}.")
 
         if self._subject.needs_second_opinion(self.level.resolution):
             _, self._second_opinion = steps.second_opinion(self._runner, self.level, self._accuracy)
@@ -103,7 +112,7 @@ class _Ladder:
         if times is not None and is_finished:
             holds_until = float(times[-1])
         elif times is not None:
-            latest = [history[-1] for history in self._history.values() if history]
+            latest = list(self._latest.values())
             holds_until = horizon.holds_until(
                 self._runner, self.level, latest, total_of(shares), self._accuracy
             )
@@ -119,9 +128,9 @@ class _Ladder:
     def _shares(self) -> dict[str, Share]:
         """Return the share of each source in the error of the last level."""
         shares = {}
-        for source, history in self._history.items():
-            if history:
-                shares[source] = remaining_share(self._subject, history[-1], self.level)
+        for source in SOURCES:
+            if source in self._latest:
+                shares[source] = remaining_share(self._subject, self._latest[source], self.level)
             else:
                 shares[source] = unmeasured_share(self._subject, source, self.level)
         if self._second_opinion:
@@ -136,12 +145,12 @@ class _Ladder:
         smallest_error = min(self._accuracy, self.level.resolution.tol or math.inf)
         if self.level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * smallest_error:
             sources.insert(0, "eps")
-        return [source for source in sources if not self._history[source]]
+        return [source for source in sources if source not in self._latest]
 
     def _expected_errors(self) -> dict[str, np.ndarray]:
         """Return the error of each source, with a guess for steps that are not yet measured."""
         errors = {source: share.state for source, share in self._shares().items()}
-        if not self._history["time"]:
+        if "time" not in self._latest:
             guess = ERROR_PER_TOL * (self.level.resolution.tol or math.sqrt(self._accuracy))
             errors["time"] = np.maximum(errors["time"], guess)
         return errors
@@ -152,7 +161,10 @@ class _Ladder:
         unmeasured = self._unmeasured_sources()
         if np.max(sum(errors.values())) <= self._accuracy:
             return max(unmeasured, key=lambda source: errors[source].max(), default=None)
-        if any(history and history[-1].is_saturated for history in self._history.values()):
+        spatial_tail = self.level.tails.spatial.max()
+        if spatial_tail > max(CROWDED_BOX, self.level.tails.spectral.max()):
+            return "box"  # Waves that wrap around interfere, and make any grid look too coarse.
+        if any(comparison.is_saturated for comparison in self._latest.values()):
             return self._source_despite_saturation(errors)
         return largest_source(errors)
 
@@ -168,6 +180,42 @@ class _Ladder:
         indicators["time"] = ERROR_PER_TOL * indicators["time"]
         return largest_source(indicators)
 
+    def _seems_fine(self, source: str) -> bool:
+        """Return whether a source probably needs a new measurement, and no refinement.
+
+        An old comparison may reflect the errors of other sources, which have been reduced since.
+        """
+        if source in self._checked_sources or source == "eps":
+            return False
+        latest = self._latest.get(source)
+        is_current = latest is not None and latest.fine == self.level.resolution
+        if latest and is_current and not latest.is_saturated:
+            return False
+        if source == "time":
+            if not (latest and self.level.time_order and self.level.resolution.tol):
+                return False
+            error = np.max(latest.remainder_factor * latest.distance)
+            return bool(SEEMS_FINE * error < self._goal(source) and not self.level.is_rough)
+        error = least_share(self._subject, source, self.level).max()
+        if self.level.is_rough and source == "grid":
+            error *= 4
+        return bool(SEEMS_FINE * error < self._goal(source))
+
+    def _goal(self, source: str) -> float:
+        errors = {name: float(error.max()) for name, error in self._expected_errors().items()}
+        return planning.goal_for(source, errors, self._accuracy)
+
+    def _check(self, source: str) -> None:
+        """Measure a source by a coarser run, which is cheaper than a finer one."""
+        self._checked_sources.add(source)
+        resolution = planning.coarser_resolution(self._subject, source, self.level)
+        try:
+            coarser = self._runner.compute(resolution, f"checking {SOURCE_PHRASES[source]}")
+        except SolverError:
+            return
+        self._newest_comparison = compare(self._subject, source, coarser, self.level)
+        self._latest[source] = self._newest_comparison
+
     def _refine(self, source: str) -> None:
         """Compute the next level, and compare it with the last one."""
         history = self._history[source]
@@ -176,6 +224,8 @@ class _Ladder:
         resolution = planning.next_resolution(
             self._subject, source, self.level, history, errors[source], goal
         )
+        if source == "box" and "time" not in self._latest:  # A larger box may hold a larger V.
+            resolution = self._subject.with_suitable_scheme(resolution, self._accuracy)
         planning.check_within_reach(
             self._runner, source, resolution, history, errors[source], self._accuracy
         )
@@ -187,9 +237,9 @@ class _Ladder:
             previous = history[-1]
         self._newest_comparison = compare(self._subject, source, self.level, finer, previous)
         history.append(self._newest_comparison)
+        self._latest[source] = self._newest_comparison
+        self._checked_sources.clear()
         self.level = finer
-        total = np.max(sum(self._expected_errors().values()))
-        self._runner.tell(f"  The estimated error is now {total:.1e}.")
 
     def _compute(self, resolution: Resolution, purpose: str) -> Level:
         """Compute a level. Fixed steps are halved until they are stable."""

@@ -1,14 +1,27 @@
 """A level, which is the result of one resolution, and the subject that computes levels."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
+from ..observe.tails import STARTS, Tails
 from ..space.grid import ComplexArray, Grid, RealArray
 from .resolution import Resolution
 from .survey import Survey
+
+# The spectral tail of a smooth state falls faster than any power. One that falls at a lower order
+# than this is taken to be rough.
+ROUGH_DECAY = 5.5
+# The logarithm makes a state rough at its zeros. The tail then falls as ξ^-3.5, but it may only
+# just emerge from the smooth part of the spectrum. So the suspicion begins earlier.
+ROUGH_DECAY_WITH_LOGARITHM = 9
+# The error of a smooth state is well below its spectral tail, since its spectrum falls so fast.
+WEIGHT_OF_SPECTRAL_TAIL = 0.15
+# A wave that the grid or the box lacks is missing in one place, and appears in another.
+MISSED_TWICE = math.sqrt(2)
 
 
 @dataclass(frozen=True)
@@ -37,9 +50,9 @@ class Level:
         result: The `Solution` or the `GroundState`.
         snapshots: The state at each output. They may be on the disk.
         observables: The values of each observable at the outputs.
-        spectral_tails: For each output and axis, the largest spectral tail up to that output. See
-            `observe/tails.py`.
-        spatial_tails: Likewise, the largest spatial tails.
+        tails: The largest tails of the state up to each output, by output and axis.
+        aliasing: The error that aliasing the right-hand side would cause, by output and axis.
+        is_regularized: Whether the equation has a term that is singular at u = 0.
         eps_bound: For each output, a rough upper bound of the error that ε has caused.
         time_order: The order of the scheme, or 0 if it is unknown or there are no steps.
         grid_order: An upper bound of the order in the spacing. It is infinite for a spectral method
@@ -51,8 +64,9 @@ class Level:
     result: Any
     snapshots: ComplexArray
     observables: dict[str, RealArray]
-    spectral_tails: RealArray
-    spatial_tails: RealArray
+    tails: Tails
+    aliasing: RealArray
+    is_regularized: bool
     eps_bound: RealArray
     time_order: int
     grid_order: float
@@ -68,11 +82,21 @@ class Level:
         """The number of FFTs times the number of grid points."""
         return max(self.effort.transforms, 1) * self.grid.size
 
-    def tails(self, source: str) -> RealArray:
-        """Return the tails that belong to the source "grid" or "box", by output and axis."""
-        if source == "grid":
-            return self.spectral_tails
-        return self.spatial_tails
+    @property
+    def is_rough(self) -> bool:
+        """Whether the spectrum decays only as a low power, as it does where u has zeros."""
+        if self.is_regularized:
+            return self.decay("grid") < ROUGH_DECAY_WITH_LOGARITHM
+        return self.decay("grid") < ROUGH_DECAY
+
+    def decay(self, source: str) -> float:
+        """Return the order at which the largest tail for "grid" or "box" falls with its start."""
+        tails, wide_tails = self.tails.of(source)
+        start, wide_start = STARTS[source]
+        axis = np.argmax(tails[-1])
+        if not tails[-1, axis]:
+            return math.inf
+        return math.log(wide_tails[-1, axis] / tails[-1, axis]) / math.log(start / wide_start)
 
     def indicator(self, source: str) -> RealArray:
         """Return for each output a number that falls with the error of the source.
@@ -84,7 +108,22 @@ class Level:
             return np.full(len(self.snapshots), self.resolution.tol or 0.0)
         if source == "eps":
             return self.eps_bound
-        return np.sqrt((self.tails(source) ** 2).sum(axis=1))
+        return over_all_axes(self.indicator_by_axis(source))
+
+    def indicator_by_axis(self, source: str) -> RealArray:
+        """Return the indicator for "grid" or "box", by output and axis."""
+        if source == "box" and self.is_rough:  # Its short waves fall off only slowly.
+            return self.tails.spatial
+        if source == "box":
+            # Continue the decay from the start of the tail to the end of the box.
+            start, _ = STARTS["box"]
+            return min(MISSED_TWICE * start ** self.decay("box"), 1) * self.tails.spatial
+        return np.maximum(WEIGHT_OF_SPECTRAL_TAIL * self.tails.spectral, self.aliasing)
+
+
+def over_all_axes(errors: RealArray) -> RealArray:
+    """Combine errors that are given by output and axis. Those of two axes are orthogonal."""
+    return np.sqrt((errors**2).sum(axis=1))
 
 
 class Subject(Protocol):
@@ -104,6 +143,9 @@ class Subject(Protocol):
 
     def first_resolution(self, accuracy: float) -> Resolution:
         """Return a coarse resolution from which to refine."""
+
+    def with_suitable_scheme(self, resolution: Resolution, accuracy: float) -> Resolution:
+        """Return the resolution with the default scheme for its box, unless the user chose one."""
 
     def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
         """Return the level of a resolution, or raise SolverError if its run breaks down."""

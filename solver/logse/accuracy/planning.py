@@ -12,7 +12,7 @@ import numpy as np
 from ..budget import SOURCE_PHRASES
 from . import steps
 from .comparison import Comparison
-from .level import Level, Subject
+from .level import ROUGH_DECAY, Level, Subject
 from .limits import STEPS_BY_TOL, Cost
 from .resolution import Resolution
 from .runner import Runner
@@ -20,8 +20,12 @@ from .runner import Runner
 AIM = 0.7  # A refinement aims at this fraction of the error that it is allowed, so as not to miss.
 # By the number of axes that are refined: the least and the greatest ratio for a grid or a box. A
 # smaller ratio would measure too little, and a greater one could overshoot by much.
-SPACE_RATIOS = {1: (1.33, 2.5), 2: (1.25, 1.8), 3: (1.2, 1.5)}
-TOL_FACTORS = (5, 100)
+SPACE_RATIOS = {1: (1.25, 2), 2: (1.2, 1.6), 3: (1.15, 1.4)}
+# The errors of a rough state are erratic, and need a greater least ratio to be measured.
+ROUGH_SPACE_RATIOS = {1: (1.4, 2), 2: (1.3, 1.7), 3: (1.2, 1.5)}
+TOL_FACTORS = (5, 60)
+COARSER_TOL = 8
+COARSER_STEP = 1.6
 TAU_FACTORS = (2, 4)
 EPS_FACTOR = 100
 STEP_SHORTENING = 1.3
@@ -70,10 +74,29 @@ def next_resolution(
         return _with_shorter_steps(level, history, excess)
 
     axes = _axes_to_refine(subject, source, level, goal, is_first=not history)
-    ratio = _ratio_for(excess, _expected_order(history), SPACE_RATIOS[min(len(axes), 3)])
+    ratio = _space_ratio(level, source, excess, len(axes))
     if source == "grid":
-        return resolution.with_finer_grid(ratio, axes)
-    return resolution.with_larger_box(ratio, axes)
+        return resolution.with_grid_scaled(ratio, axes)
+    return resolution.with_box_scaled(ratio, axes)
+
+
+def coarser_resolution(subject: Subject, source: str, level: Level) -> Resolution:
+    """Return a resolution that is a little coarser in one source, to measure that source again."""
+    resolution = level.resolution
+    if source == "time":
+        assert resolution.tol
+        max_tau = resolution.max_tau and COARSER_STEP * resolution.max_tau
+        return replace(resolution, tol=min(COARSER_TOL * resolution.tol, 0.5), max_tau=max_tau)
+    axes: Sequence[int] = subject.open_axes
+    if source == "grid":
+        axes = range(level.grid.ndim)
+    ratios = SPACE_RATIOS
+    if level.is_rough:
+        ratios = ROUGH_SPACE_RATIOS
+    ratio, _ = ratios[min(len(axes), 3)]
+    if source == "grid":
+        return resolution.with_grid_scaled(1 / ratio, axes)
+    return resolution.with_box_scaled(1 / ratio, axes)
 
 
 def check_within_reach(
@@ -141,7 +164,7 @@ def _axes_to_refine(
         if is_first:  # A fast packet may have crossed the edge without being seen.
             return candidates
     missed_norms = subject.survey.missed_norms(source, level.resolution)
-    tails = np.maximum(level.tails(source)[-1], missed_norms)
+    tails = np.maximum(level.indicator_by_axis(source)[-1], missed_norms)
     threshold = LARGE_TAIL * min(tails.max(), goal)
     return [axis for axis in candidates if tails[axis] >= threshold]
 
@@ -162,6 +185,17 @@ def _ratio_for(excess: float, order: float, bounds: tuple[float, float]) -> floa
     needed = math.log(excess) / order
     parts = max(math.ceil(needed / math.log(greatest)), 1)
     return max(math.exp(needed / parts), least)
+
+
+def _space_ratio(level: Level, source: str, excess: float, axis_count: int) -> float:
+    """Return the ratio for so many axes of the grid or the box that divides its error by `excess`."""
+    axis_count = min(axis_count, 3)
+    decay = level.decay(source)
+    if level.is_rough and decay < ROUGH_DECAY:
+        return _ratio_for(excess, ORDER_WITH_ZEROS, ROUGH_SPACE_RATIOS[axis_count])
+    # The tail of a smooth state falls at least exponentially.
+    ratio = 1 + math.log(excess) / max(decay, 1)
+    return float(np.clip(ratio, *SPACE_RATIOS[axis_count]))
 
 
 def _order_over(comparisons: Sequence[Comparison]) -> float:

@@ -36,24 +36,24 @@ class Resolution:
         sides = zip(self.box, self.N, strict=True)
         return tuple((right - left) / count for (left, right), count in sides)
 
-    def with_finer_grid(self, ratio: float, axes: Collection[int]) -> Self:
-        """Return the resolution with at least `ratio` times the points along these axes."""
+    def with_grid_scaled(self, ratio: float, axes: Collection[int]) -> Self:
+        """Return the resolution with about `ratio` times the points along these axes."""
         counts = list(self.N)
         for axis in axes:
-            counts[axis] = fast_length(ratio * counts[axis])
+            counts[axis] = _scaled_count(counts[axis], ratio, is_odd=False)
         return replace(self, N=tuple(counts))
 
-    def with_larger_box(self, ratio: float, axes: Collection[int]) -> Self:
-        """Return the resolution with at least `ratio` times the length along these axes.
+    def with_box_scaled(self, ratio: float, axes: Collection[int]) -> Self:
+        """Return the resolution with about `ratio` times the length along these axes.
 
-        As many cells are added on the left as on the right. The old points and the centre stay
-        where they are, so that the error of the grid is the same in both boxes.
+        As many cells are added or removed on the left as on the right. The other points and the
+        centre stay where they are, so that the error of the grid is the same in both boxes.
         """
         counts = list(self.N)
         box = list(self.box)
         for axis in axes:
             old_count = counts[axis]
-            counts[axis] = fast_length(ratio * old_count, is_odd=old_count % 2 == 1)
+            counts[axis] = _scaled_count(old_count, ratio, is_odd=old_count % 2 == 1)
             margin = self.spacing[axis] * (counts[axis] - old_count) / 2
             left, right = box[axis]
             box[axis] = (left - margin, right + margin)
@@ -73,6 +73,16 @@ def rounded_down(value: float, digits: int = 1) -> float:
     exponent = math.floor(math.log10(value) + 1e-9) - (digits - 1)
     mantissa = math.floor(value / 10.0**exponent + 1e-9)
     return float(f"{mantissa}e{exponent}")
+
+
+def _scaled_count(count: int, ratio: float, *, is_odd: bool) -> int:
+    """Return a fast length that differs from `count` by at least the ratio, up or down."""
+    if ratio >= 1:
+        return fast_length(ratio * count, is_odd=is_odd)
+    length = math.floor(ratio * count)
+    while length > 2 and (length % 2 != is_odd or not _has_only_fast_factors(length)):
+        length -= 1
+    return max(length, 2)
 
 
 def _has_only_fast_factors(length: int) -> bool:

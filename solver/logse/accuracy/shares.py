@@ -7,12 +7,18 @@ import numpy as np
 
 from ..space.grid import RealArray
 from .comparison import Comparison
-from .level import Level, Subject
+from .level import MISSED_TWICE, Level, Subject, over_all_axes
 
-# The error of the grid or the box is taken to be at least this multiple of its indicator.
-ERROR_PER_TAIL = {"grid": 1.0, "box": 1.0}
-# A wave that the grid or the box lacks is missing in one place, and appears in another.
-MISSED_TWICE = math.sqrt(2)
+# The error of a smooth state on a grid is taken to be at least this multiple of its indicator.
+ERROR_PER_GRID_INDICATOR = 1.5
+# For a rough state, it is at least these multiples of its spectral tail and of its aliasing. A zero
+# that moves is aliased with a changing phase, so that most of that error cancels.
+ROUGH_ERROR_PER_TAIL = 3
+ROUGH_ERROR_PER_ALIASING = 0.3
+# The adaptive steps of a rough state may have this multiple of tol as their error.
+ROUGH_ERROR_PER_TOL = 0.5
+# A flat spectrum may also be faint noise. So that error is limited to this multiple of the tail.
+MOST_STEP_ERROR_PER_TAIL = 100
 # The rounding errors of the steps add up like a random walk, with about this size for one step.
 ROUNDING_PER_STEP = 1e-15
 # An observable may converge more slowly than the state, so its remaining error gets this margin.
@@ -39,9 +45,31 @@ def least_share(subject: Subject, source: str, level: Level) -> RealArray:
     if source == "eps":
         return level.eps_bound
     missed_norm = math.hypot(*subject.survey.missed_norms(source, level.resolution))
-    if source == "grid":  # The run has checked the initial data between its own points.
-        missed_norm = max(missed_norm, level.result.warning_sizes.get("aliased", 0.0))
-    return np.maximum(ERROR_PER_TAIL[source] * level.indicator(source), MISSED_TWICE * missed_norm)
+    if source == "box":
+        return np.maximum(level.indicator("box"), MISSED_TWICE * missed_norm)
+    # The run has checked the initial data between its own points.
+    missed_norm = max(missed_norm, level.result.warning_sizes.get("aliased", 0.0))
+    return np.maximum(_least_error_of_grid(level), MISSED_TWICE * missed_norm)
+
+
+def _least_error_of_grid(level: Level) -> RealArray:
+    if not level.is_rough:
+        return ERROR_PER_GRID_INDICATOR * level.indicator("grid")
+    by_tail = ROUGH_ERROR_PER_TAIL * level.tails.spectral
+    return over_all_axes(np.maximum(by_tail, ROUGH_ERROR_PER_ALIASING * level.aliasing))
+
+
+def _unconfirmed_error_of_steps(level: Level) -> RealArray:
+    """Return the error that adaptive steps may have if they were not measured on this grid.
+
+    A coarser grid hides the roughness of a state, which slows their convergence.
+    """
+    if not (level.is_rough and level.time_order and level.resolution.tol):
+        return np.zeros(len(level.snapshots))
+    by_tail = MOST_STEP_ERROR_PER_TAIL * over_all_axes(level.tails.spectral)
+    errors = np.minimum(ROUGH_ERROR_PER_TOL * level.resolution.tol, by_tail)
+    errors[0] = 0  # No step has been taken at the first output.
+    return errors
 
 
 def unmeasured_share(subject: Subject, source: str, level: Level) -> Share:
@@ -50,6 +78,8 @@ def unmeasured_share(subject: Subject, source: str, level: Level) -> Share:
     The relative error of each observable is taken to be twice that of the state, as for the mass.
     """
     error = least_share(subject, source, level)
+    if source == "time":
+        error = np.maximum(error, _unconfirmed_error_of_steps(level))
     observables = {}
     for name, values in level.observables.items():
         observables[name] = 2 * error * np.fmax.reduce(np.abs(values))
@@ -64,6 +94,12 @@ def remaining_share(subject: Subject, comparison: Comparison, level: Level) -> S
         # Refining another source can raise this one. A finer grid, for example, admits faster
         # waves, which need a larger box. The tails of the later level show that.
         error = np.maximum(error, least_share(subject, comparison.source, level))
+    if comparison.source == "time" and is_on_finer_grid(level, comparison):
+        error = np.maximum(error, _unconfirmed_error_of_steps(level))
+    if comparison.source == "box":
+        # The tails may miss the fastest waves. Then only the agreement of two boxes counts.
+        too_fast = over_all_axes(level.tails.too_fast)
+        error = np.maximum(error, np.minimum(MISSED_TWICE * too_fast, comparison.distance))
 
     # The observables keep their ratio to the error of the state, but never exceed their change.
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -71,6 +107,12 @@ def remaining_share(subject: Subject, comparison: Comparison, level: Level) -> S
     observable_factor = np.maximum(fraction_left, factor)
     observables = {name: observable_factor * change for name, change in comparison.changes.items()}
     return Share(error, observables)
+
+
+def is_on_finer_grid(level: Level, comparison: Comparison) -> bool:
+    """Return whether the grid has been refined since the comparison was made."""
+    ratios = np.divide(comparison.fine.spacing, level.resolution.spacing)
+    return bool(ratios.max() > 1 + 1e-9)  # Changing the box can change the last digit of a spacing.
 
 
 def coarse_share(subject: Subject, comparison: Comparison, fine: Level) -> Share:

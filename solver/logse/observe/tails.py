@@ -1,88 +1,138 @@
-"""Watches the two tails of a state, which show how well the grid and the box hold it.
+"""Watches the tails of a state, which show how well the grid and the box hold it.
 
 Along each axis, the *spectral tail* is the share of the norm in the top fifth of the wavenumbers,
-and the *spatial tail* is the share in the outer sixteenths of the box.
+and the *spatial tail* is the share in the outer sixteenths of the box. Each also has a *wide*
+version, which begins further in. The ratio of the two shows how fast the state decays.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..space.basis import TOP_MODES_FROM
 from ..space.grid import ComplexArray, Grid, RealArray
 from . import integrals
 from .edges import RIM_SHARE
 
-# A run is looked at this many times, or after each step if it has fewer. A packet that takes less
-# than the time between two looks to cross the edge of the box can be missed.
+# A run is looked at this many times, or after each step if it has fewer.
 LOOKS = 32
+# Where the tail and the wide tail begin, as fractions of the largest wavenumber, and of the
+# distance from the centre of the box to its end
+STARTS = {"grid": (TOP_MODES_FROM, 0.6), "box": (1 - 2 * RIM_SHARE, 0.7)}
+# A wave that travels this share of the box between two looks may cross the edge unseen.
+UNSEEN_TRAVEL = 1 / 4
+
+
+class Tails(NamedTuple):
+    """Shares of the norm. The last index of each array is the axis.
+
+    Attributes:
+        spectral: The spectral tail.
+        wide_spectral: Its wide version.
+        spatial: The spatial tail. It and the next two are 0 along an axis that is not open.
+        wide_spatial: Its wide version.
+        too_fast: The share in waves so fast that they could cross the edge between two looks.
+    """
+
+    spectral: RealArray
+    wide_spectral: RealArray
+    spatial: RealArray
+    wide_spatial: RealArray
+    too_fast: RealArray
+
+    def of(self, source: str) -> tuple[RealArray, RealArray]:
+        """Return the tail and the wide tail that belong to the "grid" or to the "box"."""
+        if source == "grid":
+            return self.spectral, self.wide_spectral
+        return self.spatial, self.wide_spatial
 
 
 @dataclass
 class TailRecord:
-    """The largest tails so far, with one value for each axis. A checkpoint stores this.
+    """What a `TailWatch` has seen, as nested lists. A checkpoint stores this.
 
     Attributes:
-        next_look: The time from which the next look is due.
-        spectral: The largest spectral tails.
-        spatial: The largest spatial tails. They are 0 along axes that are not open.
-        spectral_at_outputs: The value that `spectral` had at each output time.
-        spatial_at_outputs: Likewise for `spatial`.
+        last_look: The time of the last look.
+        largest: The largest `Tails` so far.
+        at_outputs: The value that `largest` had at each output time.
     """
 
-    next_look: float
-    spectral: list[float]
-    spatial: list[float]
-    spectral_at_outputs: list[list[float]] = field(default_factory=list)
-    spatial_at_outputs: list[list[float]] = field(default_factory=list)
+    last_look: float
+    largest: Any = 0.0
+    at_outputs: list[Any] = field(default_factory=list)
 
 
 class TailWatch:
     """Keeps the `TailRecord` of one run."""
 
-    def __init__(self, grid: Grid, open_axes: Sequence[int], times: Sequence[float]) -> None:
+    def __init__(
+        self, grid: Grid, open_axes: Sequence[int], times: Sequence[float], kappa: float
+    ) -> None:
         self._grid = grid
-        self.open_axes = open_axes
+        self._kappa = kappa
         self._interval = (times[-1] - times[0]) / LOOKS
-        self.record = TailRecord(times[0], [0.0] * grid.ndim, [0.0] * grid.ndim)
+        self.open_axes = open_axes
+        self.record = TailRecord(last_look=times[0])
+
+    def is_due(self, t: float) -> bool:
+        """Return whether it is time for another look."""
+        return t >= self.record.last_look + self._interval
 
     def look(self, t: float, spectrum: ComplexArray) -> None:
         """Measure the tails of the state at time t, which is given by its spectrum."""
         record = self.record
-        record.next_look = t + self._interval
-        record.spectral = np.maximum(record.spectral, spectral_tails(self._grid, spectrum)).tolist()
-        if self.open_axes:
-            tails = spatial_tails(self._grid, self._grid.to_space(spectrum), self.open_axes)
-            record.spatial = np.maximum(record.spatial, tails).tolist()
+        travel_per_wavenumber = 2 * self._kappa * (t - record.last_look)
+        tails = tails_of(self._grid, spectrum, self.open_axes, travel_per_wavenumber)
+        record.largest = np.maximum(record.largest, np.array(tails)).tolist()
+        record.last_look = t
 
     def look_at_output(self, t: float, spectrum: ComplexArray) -> None:
         """Measure the tails at an output time, and keep the largest ones up to it."""
         self.look(t, spectrum)
-        self.record.spectral_at_outputs.append(self.record.spectral)
-        self.record.spatial_at_outputs.append(self.record.spatial)
+        self.record.at_outputs.append(self.record.largest)
+
+    def at_outputs(self) -> Tails:
+        """Return the largest tails up to each output time, as arrays by output and axis."""
+        return Tails(*np.array(self.record.at_outputs).swapaxes(0, 1))
 
 
-def spectral_tails(grid: Grid, spectrum: ComplexArray) -> RealArray:
-    """Return the spectral tail along each axis."""
+def tails_of(
+    grid: Grid, spectrum: ComplexArray, open_axes: Sequence[int], travel_per_wavenumber: float = 0
+) -> Tails:
+    """Return the tails of one state.
+
+    A wave of wavenumber ξ is taken to have moved by `travel_per_wavenumber` ξ since the last look.
+    """
+    tails = Tails(*np.zeros((len(Tails._fields), grid.ndim)))
     power = spectrum.real**2 + spectrum.imag**2
-    total = power.sum()
-    tails = np.zeros(grid.ndim)
-    if not 0 < total < math.inf:
-        return tails
     for axis, basis in enumerate(grid.bases):
-        tails[axis] = math.sqrt(power.swapaxes(0, axis)[basis.top_modes].sum() / total)
+        other_axes = tuple(other for other in range(grid.ndim) if other != axis)
+        profile = power.sum(axis=other_axes)
+        wavenumbers = np.abs(basis.wavenumbers)
+        fractions = wavenumbers / wavenumbers.max()
+        tails.spectral[axis] = _share(profile, fractions >= STARTS["grid"][0])
+        tails.wide_spectral[axis] = _share(profile, fractions >= STARTS["grid"][1])
+        if axis in open_axes:
+            travel = travel_per_wavenumber * wavenumbers
+            tails.too_fast[axis] = _share(profile, travel > UNSEEN_TRAVEL * grid.lengths[axis])
+    del power  # On a large grid, the next arrays need its memory.
+
+    if open_axes:
+        density = np.abs(grid.to_space(spectrum)) ** 2
+        for axis in open_axes:
+            profile = integrals.marginal(grid, density, axis)
+            fractions = np.abs(np.linspace(-1, 1, len(profile), endpoint=False))
+            tails.spatial[axis] = _share(profile, fractions >= STARTS["box"][0])
+            tails.wide_spatial[axis] = _share(profile, fractions >= STARTS["box"][1])
     return tails
 
 
-def spatial_tails(grid: Grid, u: ComplexArray, open_axes: Sequence[int]) -> RealArray:
-    """Return the spatial tail along each axis, or 0 for an axis that is not open."""
-    density = u.real**2 + u.imag**2
-    tails = np.zeros(grid.ndim)
-    for axis in open_axes:
-        profile = integrals.marginal(grid, density, axis)
-        total = profile.sum()
-        if 0 < total < math.inf:
-            count = math.ceil(RIM_SHARE * len(profile))
-            tails[axis] = math.sqrt((profile[:count].sum() + profile[-count:].sum()) / total)
-    return tails
+def _share(profile: RealArray, is_counted: Any) -> float:
+    """Return the share of the norm in a part of a density."""
+    total = profile.sum()
+    if not 0 < total < math.inf:
+        return 0.0
+    return math.sqrt(profile[is_counted].sum() / total)

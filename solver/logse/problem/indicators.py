@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..coefficients.span import Span
 from ..equation.regularization import Regularization
 from ..observe import user_observables
 from ..space.grid import ComplexArray, Grid, RealArray
@@ -17,6 +18,7 @@ from .any_grid import FIELD_KEYS
 if TYPE_CHECKING:
     from . import Problem
 
+STATES_FOR_ALIASING = 3  # so many, evenly spaced from the first to the last
 # A user's observable is evaluated again on the interpolant, with this many times the points along
 # one axis. It is odd, so that the new points break any symmetry of the old ones about a jump.
 RESAMPLING = 3
@@ -48,6 +50,69 @@ def eps_rates(
         if rho.any():
             rates[index] = math.sqrt(squares.sum() / rho.sum())
     return rates
+
+
+def aliasing_errors(
+    problem: Problem, grid: Grid, regularization: Regularization, states: Any, times: RealArray
+) -> RealArray:
+    """Return for each output and axis the error that aliasing the right-hand side would cause.
+
+    The spectral tail can be empty on a grid that is too coarse, if the state has only a few
+    harmonics. This indicator does not depend on where they fall. It uses a few of the states.
+    """
+    errors = np.zeros((len(times), grid.ndim))
+    duration = (times[-1] - times[0]) or math.inf  # A ground state has had time to respond fully.
+    outputs = np.linspace(len(times) - 1, 0, STATES_FOR_ALIASING).round().astype(int)
+    for output in sorted(set(outputs.tolist())):
+        first_affected = min(max(output, 1), len(times) - 1)
+        for axis in range(grid.ndim):
+            error = _aliasing_error(
+                problem, grid, regularization, states[output], times[output], axis, duration
+            )
+            errors[first_affected:, axis] = np.maximum(errors[first_affected:, axis], error)
+    return errors
+
+
+def _aliasing_error(
+    problem: Problem,
+    grid: Grid,
+    regularization: Regularization,
+    u: ComplexArray,
+    t: float,
+    axis: int,
+    duration: float,
+) -> float:
+    """Evaluate the right-hand side with twice the points along an axis, and weigh its new modes.
+
+    The grid mistakes the wavenumber K + d for K - d, where K is its largest. A forcing of that mode
+    changes it by the forcing times 1/(κ(K - d)²), or times the duration if that is less.
+    """
+    intervals = list(grid.intervals)
+    intervals[axis] *= 2
+    fine = Grid(grid.box, intervals, grid.boundary)
+    if not u.any():
+        return 0.0
+    try:
+        span = Span(t, t, takes_steps=False)
+        equation = solving.discretize(problem.replace(source=None), fine, regularization, span)
+    except ValueError:  # V may be infinite at one of the new points.
+        return 0.0
+    forcing = grid.interpolate(u, fine)
+    rho = np.abs(forcing) ** 2
+    forcing *= sum(equation.evaluate(part, rho) for part in equation.form.frequencies)
+    del rho, equation  # On a large grid, the transform needs their memory.
+    power = np.abs(fine.to_spectrum(forcing).swapaxes(0, axis)) ** 2
+    profile = power.reshape(len(power), -1).sum(axis=1)
+
+    wavenumbers = np.abs(fine.bases[axis].wavenumbers)
+    largest = math.pi / grid.spacing[axis]
+    mistaken = np.maximum(2 * largest - wavenumbers, math.pi / grid.lengths[axis])
+    if problem.sampling == "projected":  # The modes of V beyond the grid are dropped instead.
+        mistaken = np.maximum(wavenumbers, largest)
+    response = np.minimum(duration, 1 / (problem.kappa * mistaken**2))
+    is_new = wavenumbers > largest * (1 + 1e-9)
+    mean_square = (profile * response**2)[is_new].sum()
+    return math.sqrt(mean_square * grid.volume) / grid.norm(u)
 
 
 def peak_errors(grid: Grid, states: Any) -> RealArray:

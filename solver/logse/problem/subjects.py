@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 SURVEY_ACCURACY = 1e-6
 FIRST_FIXED_STEPS = 32
 # The longest first step is this fraction of the run, so that the tails are seen a few times.
-FIRST_MAX_STEP = 1 / 4
+FIRST_MAX_STEP = 0.35
 # Guesses for a run that has no earlier one to go by
 GUESSED_STEPS = 30
 TRANSFORMS_PER_ITERATION = 4  # of the search for a ground state
@@ -47,6 +47,9 @@ ARRAYS_OF_A_SEARCH = 20
 # With the default ε of a state whose peak is 1, the logarithm causes an error of about 1e-12. The
 # first ε is smaller if the accuracy needs that, by this factor below the accuracy.
 EPS_PER_ACCURACY = 1e-4
+# A splitting loses its order at a narrow feature of V, which the choice of the default scheme does
+# not foresee. Choosing as for a far smaller tol makes up for that.
+TOL_WITH_NARROW_FEATURES = 1e-4
 # Point values locate a jump of V only to within one spacing, and second differences have order 2.
 ORDER_WITH_A_JUMP = 1
 ORDER_OF_DIFFERENCES = 2
@@ -64,6 +67,7 @@ class _ProblemSubject:
         self._users_grid = grid
         self._regularization = regularization
         self._data = for_any_grid(problem, columns, grid)
+        self._is_regularized = any(term.needs_regularization for term in problem.terms)
         self.open_axes = problem.open_axes
         self.notes = self._data.notes
 
@@ -127,8 +131,7 @@ class Evolution(_ProblemSubject):
             scheme=self._options.scheme,
             max_tau=self._options.max_tau,
         )
-        if resolution.scheme is None:
-            resolution = replace(resolution, scheme=self._default_scheme(resolution, accuracy))
+        resolution = self.with_suitable_scheme(resolution, accuracy)
         method = as_scheme(resolution.scheme)
         if not method.embedded_order:
             return replace(resolution, tau=self._first_tau(method), max_tau=None)
@@ -137,11 +140,17 @@ class Evolution(_ProblemSubject):
         )
         return replace(resolution, tol=first_guess.first_tol(accuracy), max_tau=max_tau)
 
+    def with_suitable_scheme(self, resolution: Resolution, accuracy: float) -> Resolution:
+        if self._options.scheme is not None:
+            return resolution
+        return replace(resolution, scheme=self._default_scheme(resolution, accuracy))
+
     def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
         assert self.times is not None
         problem, grid = self._problem_at(resolution)
         trial = Trial(
-            tails.TailWatch(grid, self.open_axes, self.times.tolist()), self._folder_for(grid)
+            tails.TailWatch(grid, self.open_axes, self.times.tolist(), problem.kappa),
+            self._folder_for(grid),
         )
         options = self._options_at(resolution, problem, show_progress)
         try:
@@ -153,6 +162,7 @@ class Evolution(_ProblemSubject):
 
         method = as_scheme(options.scheme or solution.parameters["scheme"])
         regularization = replace(self._regularization, eps=resolution.eps)
+        any_grid_problem = replace(self._data.problem, box=resolution.box)
         rates = indicators.eps_rates(problem, grid, regularization, solution.snapshots)
         return Level(
             resolution=replace(
@@ -161,8 +171,11 @@ class Evolution(_ProblemSubject):
             result=solution,
             snapshots=solution.snapshots,
             observables={"mass": solution.mass, "energy": solution.energy, **solution.observables},
-            spectral_tails=np.array(trial.tails.record.spectral_at_outputs),
-            spatial_tails=np.array(trial.tails.record.spatial_at_outputs),
+            tails=trial.tails.at_outputs(),
+            aliasing=indicators.aliasing_errors(
+                any_grid_problem, grid, regularization, solution.snapshots, self.times
+            ),
+            is_regularized=self._is_regularized,
             eps_bound=rates.max() * (self.times - self.times[0]),
             time_order=method.order,
             grid_order=_grid_order(method, solution.warnings),
@@ -253,6 +266,10 @@ class Evolution(_ProblemSubject):
     def _default_scheme(self, resolution: Resolution, tol: float) -> str:
         from . import queries  # It imports Problem, which imports this module.
 
+        if self._users_problem.potential is None:  # This spares sampling the data.
+            return "etd5"
+        if self.survey.largest_spacing:
+            tol *= TOL_WITH_NARROW_FEATURES
         problem, grid = self._problem_at(resolution)
         return queries.default_scheme(replace(self._data.problem, box=problem.box), tol, grid)
 
@@ -306,6 +323,9 @@ class Stationary(_ProblemSubject):
             tol=rounded_down(accuracy / 100),
         )
 
+    def with_suitable_scheme(self, resolution: Resolution, accuracy: float) -> Resolution:
+        return resolution
+
     def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
         problem, grid = self._problem_at(resolution)
         regularization = replace(self._regularization, eps=resolution.eps)
@@ -326,14 +346,19 @@ class Stationary(_ProblemSubject):
         # unknown, and the kinetic energy per unit of mass stands in for it.
         wavenumber = grid.gradient_norm(state.u) / grid.norm(state.u)
         gap = problem.kappa * max(wavenumber, math.pi / max(grid.lengths)) ** 2
+        any_grid_problem = replace(self._data.problem, box=resolution.box)
+        state_tails = tails.tails_of(grid, grid.to_spectrum(u), self.open_axes)
         steps = state.iterations
         return Level(
             resolution=resolution,
             result=state,
             snapshots=u[np.newaxis],
             observables={name: np.array([value]) for name, value in values.items()},
-            spectral_tails=tails.spectral_tails(grid, grid.to_spectrum(u))[np.newaxis],
-            spatial_tails=tails.spatial_tails(grid, u, self.open_axes)[np.newaxis],
+            tails=tails.Tails(*np.array(state_tails)[:, np.newaxis]),
+            aliasing=indicators.aliasing_errors(
+                any_grid_problem, grid, regularization, [state.u], np.zeros(1)
+            ),
+            is_regularized=self._is_regularized,
             eps_bound=indicators.eps_rates(problem, grid, regularization, [state.u]) / gap,
             time_order=0,
             grid_order=math.inf,

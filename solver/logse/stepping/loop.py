@@ -153,7 +153,7 @@ class Integration:
                             self._inspect()
                         elif self.stepper.looks_back:
                             self._inspect_following_step()
-                        if self.tails and position.t >= self.tails.record.next_look:
+                        if self.tails and self.tails.is_due(position.t):
                             self.tails.look(position.t, self.backend.read(STATE))
                         if time.monotonic() >= next_pause:
                             next_pause = pause()
