@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .error_sources import SOURCE_LABELS, SOURCES, largest_source
 from .io.archive import Arrays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SOURCES = ("time", "grid", "box", "eps")
-SOURCE_LABELS = {"time": "steps", "grid": "grid", "box": "box", "eps": "ε"}
-SOURCE_PHRASES = {"time": "the steps", "grid": "the grid", "box": "the box", "eps": "ε"}
 MOST_TABLE_ROWS = 6
 # An observable's name cannot contain a space, so this prefix of a run file's members is free.
 MEMBER_PREFIX = "error of "
@@ -154,13 +152,6 @@ class ErrorBudget:
         elif not self.is_accurate:
             verdict += f" ONLY up to t = {self.holds_until:.6g}"
         return f"{verdict}, with {settings_text(self.settings)}."
-
-
-def largest_source(shares: Mapping[str, Any]) -> str:
-    """Return the source with the largest share, at the output time with the largest total."""
-    series = {source: np.atleast_1d(values) for source, values in shares.items()}
-    worst_output = np.argmax(sum(series.values()))
-    return max(series, key=lambda source: series[source][worst_output])
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:

@@ -17,6 +17,7 @@ import numpy as np
 
 from . import budget
 from .budget import ErrorBudget
+from .error_sources import SOURCE_LABELS, SOURCES
 from .errors import SolverError
 from .io import archive
 from .io.on_disk import read_snapshots
@@ -221,7 +222,7 @@ class Solution:
         for name, values in self.observables.items():
             variables[name] = ("t", values)
         if self.error:
-            for source in ("total", *budget.SOURCES):
+            for source in ("total", *SOURCES):
                 variables[f"{source}_error"] = ("t", getattr(self.error, source))
         variables["gamma"] = ("step", self.gamma)
         variables["step_size"] = ("step", self.step_sizes)
@@ -253,7 +254,7 @@ class Solution:
             "energy": _describe_change(self.energy, self.diagnostics.energy_drift),
         }
         if self.error:
-            source = budget.SOURCE_LABELS[self.error.largest_source]
+            source = SOURCE_LABELS[self.error.largest_source]
             summary["error"] = f"about {self.error.total.max():.1e}, largest share: {source}"
         for key, message in self.warnings.items():
             summary[f"warning: {key}"] = message

@@ -12,10 +12,16 @@ Read the files in this order:
     resolution.py   the settings, and how each source is refined
     level.py        a level, and the `Subject` that computes levels
     comparison.py   the error of one source, from two levels
+    shares.py       the error that remains in a level, for the state and for the observables
     estimate.py     `estimate_error`: compares the user's level with finer ones
     ladder.py       `accuracy`: refines the largest source until the total is small enough
+    evidence.py     what the runs of that ladder say about its last level
+    planning.py     which source it refines next, and how far
+    reach.py        when it gives up
     horizon.py      the time up to which an accuracy holds, if it cannot be met throughout
     survey.py       what the data demand of the first grid and box, found without a run
+    first_guess.py  that grid and box
+    steps.py        how the time steps are refined, and checked against another scheme
     runner.py       computes levels within the limits, and shows the progress
     limits.py       the limits, and the model of the cost of a run
     assembly.py     puts the shares together into an `ErrorBudget`

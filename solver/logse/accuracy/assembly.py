@@ -1,20 +1,23 @@
 """Puts the shares of the sources together into an `ErrorBudget`."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..budget import SOURCES, ErrorBudget, largest_source
+from ..budget import ErrorBudget
+from ..error_sources import SOURCES, largest_source
 from ..space.grid import RealArray
 from .level import Level
 from .resolution import Resolution
 from .runner import Runner
-from .shares import Share
+from .shares import Share, total_of
 
 ROUNDING = 1e-14  # No observable is taken to be more accurate than this, relative to its size.
 # Above this total, the estimate only says that the result is far off.
 UNRELIABLE_TOTAL = 0.3
+LARGEST_TOTAL = 2  # Two states of the same mass cannot differ by more.
 
 
 def assemble(
@@ -40,28 +43,30 @@ def assemble(
         errors["time"] = np.maximum(errors["time"], ROUNDING * np.abs(values))
         observable_shares[name] = {source: published(errors[source]) for source in SOURCES}
 
-    errors_of_state = {source: shares[source].state for source in SOURCES}
-    if total_of(shares).max() > UNRELIABLE_TOTAL:
+    total = total_of(shares)
+    scale = np.ones(len(total))
+    is_too_large = np.isfinite(total) & (total > LARGEST_TOTAL)
+    scale[is_too_large] = LARGEST_TOTAL / total[is_too_large]
+    errors_of_state = {source: scale * shares[source].state for source in SOURCES}
+    if UNRELIABLE_TOTAL < total.max() < math.inf:
         notes = [
             *notes,
             f"An error above {UNRELIABLE_TOTAL:g} only says that the result is far off.",
         ]
+    advice = _advice(largest_source(errors_of_state), level, subject.times is None)
+    if np.isinf(total).any():
+        advice = "Which setting to change first is unknown."
     return ErrorBudget(
         times=subject.times,
         observable_shares=observable_shares,
         settings=plain_settings(level),
-        advice=_advice(largest_source(errors_of_state), level, subject.times is None),
+        advice=advice,
         notes=[*notes, *subject.notes],
         runs=runner.runs,
         work=runner.work / level.work,
         **{source: published(errors) for source, errors in errors_of_state.items()},
         **attributes,
     )
-
-
-def total_of(shares: Mapping[str, Share]) -> RealArray:
-    """Return the total error of the state at each output."""
-    return np.sum([shares[source].state for source in SOURCES], axis=0)
 
 
 def plain_settings(level: Level) -> dict[str, Any]:

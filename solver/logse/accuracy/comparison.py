@@ -95,7 +95,6 @@ def compare(
         change = np.abs(values - fine.observables[name])
         changes[name] = np.where(np.isnan(change), np.nan, np.fmax.accumulate(change))
 
-    ratio = refinement_ratio(source, coarse.resolution, fine.resolution)
     order = None
     if previous and min(previous.distance.max(), distance.max()) > ROUNDING:
         order = math.log(previous.distance.max() / distance.max()) / math.log(previous.ratio)
@@ -179,7 +178,7 @@ def _reduction_of_adaptive_steps(coarse: Level, fine: Level) -> float:
 
 def _order_of_fixed_steps(fine: Level, measured_order: float | None) -> float:
     if measured_order is None:
-        return min(fine.time_order or 1, CAUTIOUS_ORDER)
+        return min(TRUST_IN_ORDER * (fine.time_order or 1), CAUTIOUS_ORDER)
     order = TRUST_IN_ORDER * min(measured_order, fine.time_order or HIGHEST_ORDER, HIGHEST_ORDER)
     if fine.is_rough:
         return min(order, CAUTIOUS_ORDER)

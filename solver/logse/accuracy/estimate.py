@@ -7,17 +7,20 @@ comparisons keeps the error of the steps out of them, and keeps fixed steps stab
 
 from dataclasses import replace
 
-from ..budget import SOURCE_PHRASES, SOURCES, ErrorBudget
+import numpy as np
+
+from ..budget import ErrorBudget
+from ..error_sources import SOURCE_PHRASES, SOURCES
 from ..errors import SolverError
 from ..space.grid import RealArray
 from ..user_code import describe_user_error
 from . import steps
-from .assembly import assemble, total_of
+from .assembly import assemble
 from .comparison import absolute_distances, compare
 from .level import Level
 from .resolution import Resolution
 from .runner import BeyondLimits, Runner
-from .shares import Share, coarse_share, unmeasured_share
+from .shares import at_least, coarse_share, total_of, unknown_share, unmeasured_share
 
 TOL_FACTOR = 32  # This halves the steps of a scheme of order 5.
 # The ratios by which the grid and the box are refined. The first that the limits allow is used.
@@ -26,7 +29,7 @@ BOX_RATIOS = (1.5, 1.2)
 # A grid with more points is not doubled along each axis, because that would take too long.
 MOST_POINTS_TO_DOUBLE = 2**19
 EPS_FACTOR = 1000
-# ε gets no run of its own if its rough bound is below this fraction of the other shares.
+# ε gets no run of its own if its rough bound is below this fraction of the total.
 NEGLIGIBLE_EPS_SHARE = 0.01
 
 
@@ -57,8 +60,7 @@ class _Estimate:
         self._measure("grid")
         if self._subject.open_axes:
             self._measure("box")
-        other_shares = total_of(self._shares) - self._shares["eps"].state
-        if self._level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * other_shares.max():
+        if self._level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * total_of(self._shares).max():
             self._measure("eps")
         if self._subject.needs_second_opinion(self._level.resolution):
             self._check_with_second_opinion()
@@ -142,13 +144,12 @@ class _Estimate:
     def _second_opinion(self) -> Level:
         """Compare the user's level with one of a built-in scheme, and return that level."""
         self._has_second_opinion = True
-        error = total_of(self._shares).max()
+        errors = np.array([share.state for share in self._shares.values()])
+        error = errors[np.isfinite(errors)].max()
         other, comparison = steps.second_opinion(self._runner, self._level, error)
-        self._shares["time"] = steps.at_least(self._shares["time"], comparison)
+        self._shares["time"] = at_least(self._shares["time"], comparison)
         return other
 
     def _give_up(self, source: str, reason: str) -> None:
-        share = self._shares[source]
-        unknown = share.state + float("inf")
-        self._shares[source] = Share(unknown, dict.fromkeys(share.observables, unknown))
-        self._notes.append(f"The share of {source!r} is unknown, because {reason}.")
+        self._shares[source] = unknown_share(self._level)
+        self._notes.append(f"The error of {SOURCE_PHRASES[source]} is unknown, because {reason}.")

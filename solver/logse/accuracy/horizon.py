@@ -1,34 +1,26 @@
 """Finds the time up to which an accuracy holds, if it does not hold for the whole run."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 import numpy as np
 
-from ..budget import SOURCES
 from ..errors import SolverError
 from ..space.grid import RealArray
-from .comparison import Comparison, distances
-from .level import Level
+from . import planning
+from .comparison import compare
+from .evidence import Evidence
 from .runner import BeyondLimits, Runner
-from .shares import least_share, remaining_share
+from .shares import total_of
 
 # The time is found to about this fraction of the run.
 PROBES = 32
 
 
-def holds_until(
-    runner: Runner,
-    level: Level,
-    comparisons: Sequence[Comparison],
-    total: RealArray,
-    accuracy: float,
-) -> float | None:
+def holds_until(runner: Runner, evidence: Evidence, total: RealArray) -> float | None:
     """Return the last time at which the error is small enough, or None if it never is.
 
-    `total` is the error of the level at its output times. If these are far apart, the
-    `comparisons` behind it are repeated with more output times.
+    `total` is the error of the last level at its output times. If these are far apart, that level
+    is computed again with more output times, and each source is checked by a coarser run.
     """
+    accuracy = evidence.accuracy
     times = runner.subject.times
     assert times is not None
     first_failure = _first_failure(total, accuracy)
@@ -40,9 +32,12 @@ def holds_until(
     if times[first_failure] - last_good_time <= 2 * (times[-1] - times[0]) / PROBES:
         return last_good_time
 
+    if evidence.second_opinion and evidence.second_opinion.distance[first_failure] > accuracy:
+        return last_good_time  # The scheme is wrong, which its own runs cannot show.
+
     try:
-        probe_times, probed_total = _total_with_more_outputs(runner, level, comparisons)
-    except (BeyondLimits, SolverError):
+        probe_times, probed_total = _total_with_more_outputs(runner, evidence)
+    except (BeyondLimits, SolverError, ValueError):  # as for the checks of the ladder
         return last_good_time
     good_times = probe_times[: _first_failure(probed_total, accuracy)]
     return float(good_times[good_times < times[first_failure]].max(initial=last_good_time))
@@ -54,26 +49,21 @@ def _first_failure(total: RealArray, accuracy: float) -> int:
     return int(failures.min(initial=len(total)))
 
 
-def _total_with_more_outputs(
-    runner: Runner, level: Level, comparisons: Sequence[Comparison]
-) -> tuple[RealArray, RealArray]:
-    """Return more output times, and the total error of the level's resolution at them."""
-    resolutions = [comparison.coarse for comparison in comparisons]
-    original = runner.subject
-    subject = original.with_more_outputs(PROBES, resolutions)
+def _total_with_more_outputs(runner: Runner, evidence: Evidence) -> tuple[RealArray, RealArray]:
+    """Return more output times, and the total error of the last level's resolution at them."""
+    coarser = {
+        source: planning.coarser_resolution(evidence, source)
+        for source in evidence.relevant_sources()
+    }
+    subject = evidence.subject.with_more_outputs(PROBES, list(coarser.values()))
     assert subject.times is not None
     purpose = "to find how long the accuracy holds"
     runner.subject = subject
     try:
-        last = runner.compute(level.resolution, purpose)
-        errors = {source: least_share(subject, source, last) for source in SOURCES}
-        for comparison in comparisons:
-            fine = last
-            if comparison.fine != level.resolution:
-                fine = runner.compute(comparison.fine, purpose)
-            distance = distances(subject, runner.compute(comparison.coarse, purpose), fine)
-            repeated = replace(comparison, distance=distance, changes={})
-            errors[comparison.source] = remaining_share(subject, repeated, last).state
+        level = runner.compute(evidence.level.resolution, purpose, is_limited=False)
+        probed = Evidence(subject, level, evidence.accuracy)
+        for source, resolution in coarser.items():
+            probed.add(compare(subject, source, runner.compute(resolution, purpose), level))
     finally:
-        runner.subject = original
-    return subject.times, np.sum(list(errors.values()), axis=0)
+        runner.subject = evidence.subject
+    return subject.times, total_of(probed.shares())

@@ -54,6 +54,7 @@ class Level:
         aliasing: The error that aliasing the right-hand side would cause, by output and axis.
         is_regularized: Whether the equation has a term that is singular at u = 0.
         eps_bound: For each output, a rough upper bound of the error that ε has caused.
+        rounding: The relative error that rounding has caused by the end.
         time_order: The order of the scheme, or 0 if it is unknown or there are no steps.
         grid_order: An upper bound of the order in the spacing. It is infinite for a spectral method
             with smooth coefficients.
@@ -68,6 +69,7 @@ class Level:
     aliasing: RealArray
     is_regularized: bool
     eps_bound: RealArray
+    rounding: float
     time_order: int
     grid_order: float
     effort: Effort

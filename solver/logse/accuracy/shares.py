@@ -1,12 +1,13 @@
 """The share of one source in the error of a level: for the state, and for each observable."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ..space.grid import RealArray
-from .comparison import Comparison
+from .comparison import SATURATED, Comparison
 from .level import MISSED_TWICE, Level, Subject, over_all_axes
 
 # The error of a smooth state on a grid is taken to be at least this multiple of its indicator.
@@ -19,8 +20,6 @@ ROUGH_ERROR_PER_ALIASING = 0.3
 ROUGH_ERROR_PER_TOL = 0.5
 # A flat spectrum may also be faint noise. So that error is limited to this multiple of the tail.
 MOST_STEP_ERROR_PER_TAIL = 100
-# The rounding errors of the steps add up like a random walk, with about this size for one step.
-ROUNDING_PER_STEP = 1e-15
 # An observable may converge more slowly than the state, so its remaining error gets this margin.
 OBSERVABLE_MARGIN = 3
 
@@ -40,8 +39,10 @@ class Share(NamedTuple):
 def least_share(subject: Subject, source: str, level: Level) -> RealArray:
     """Return the error that a level shows by itself, without a comparison."""
     if source == "time":
-        rounding = ROUNDING_PER_STEP * math.sqrt(level.effort.steps + 1)
-        return np.full(len(level.snapshots), rounding)
+        errors = np.full(len(level.snapshots), level.rounding)
+        if subject.times is not None:
+            errors[0] = 0  # No step has been taken at the first output.
+        return errors
     if source == "eps":
         return level.eps_bound
     missed_norm = math.hypot(*subject.survey.missed_norms(source, level.resolution))
@@ -53,7 +54,7 @@ def least_share(subject: Subject, source: str, level: Level) -> RealArray:
 
 
 def _least_error_of_grid(level: Level) -> RealArray:
-    if not level.is_rough:
+    if not level.is_rough or level.grid_order == 1:  # A jump of V stays, so nothing cancels.
         return ERROR_PER_GRID_INDICATOR * level.indicator("grid")
     by_tail = ROUGH_ERROR_PER_TAIL * level.tails.spectral
     return over_all_axes(np.maximum(by_tail, ROUGH_ERROR_PER_ALIASING * level.aliasing))
@@ -119,8 +120,27 @@ def coarse_share(subject: Subject, comparison: Comparison, fine: Level) -> Share
     """Return the share of the comparison's source in its coarse level."""
     remaining = remaining_share(subject, comparison, fine)
     # Adding two saturated errors would give more than any two states of that mass can differ by.
-    error = comparison.distance + np.where(comparison.remainder_factor == 1, 0, remaining.state)
+    error = comparison.distance + np.where(comparison.distance > SATURATED, 0, remaining.state)
     observables = {}
     for name, change in comparison.changes.items():
         observables[name] = change + remaining.observables[name]
     return Share(error, observables)
+
+
+def unknown_share(level: Level) -> Share:
+    """Return the share of a source that could not be measured, which is infinite."""
+    unknown = np.full(len(level.snapshots), math.inf)
+    return Share(unknown, dict.fromkeys(level.observables, unknown))
+
+
+def at_least(share: Share, second_opinion: Comparison) -> Share:
+    """Raise the share of the steps to their distance from those of another scheme."""
+    observables = {}
+    for name, errors in share.observables.items():
+        observables[name] = np.maximum(errors, second_opinion.changes[name])
+    return Share(np.maximum(share.state, second_opinion.distance), observables)
+
+
+def total_of(shares: Mapping[str, Share]) -> RealArray:
+    """Return the total error of the state at each output."""
+    return np.sum([share.state for share in shares.values()], axis=0)

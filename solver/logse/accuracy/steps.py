@@ -10,7 +10,6 @@ from .comparison import Comparison, compare
 from .level import Level
 from .resolution import Resolution, rounded_down
 from .runner import Runner
-from .shares import Share
 
 # The tolerance of a second opinion is this fraction of the error that it is to confirm,
 SECOND_OPINION_SHARE = 0.05
@@ -58,11 +57,3 @@ def second_opinion(runner: Runner, level: Level, error: float) -> tuple[Level, C
     resolution = runner.subject.second_opinion(level.resolution, rounded_down(tol))
     other = runner.compute(resolution, "with another scheme")
     return other, compare(runner.subject, "time", level, other)
-
-
-def at_least(share: Share, comparison: Comparison) -> Share:
-    """Raise the share of the steps to their distance from a second opinion."""
-    observables = {}
-    for name, errors in share.observables.items():
-        observables[name] = np.maximum(errors, comparison.changes[name])
-    return Share(np.maximum(share.state, comparison.distance), observables)

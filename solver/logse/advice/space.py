@@ -147,8 +147,12 @@ def _edge_warning(run: Integration, symptoms: Symptoms) -> Advice:
     message = (
         f"{event}: up to {symptoms.edge_norm:.1e} of the norm lies near it. Whatever leaves a "
         "periodic box re-enters on the other side, and then the centre and width are meaningless. "
-        "Enlarge the box at the same spacing, unless the problem is meant to be periodic."
+        "Enlarge the box at the same spacing"
     )
+    if set(run.monitor.watched_axes) <= set(run.equation.parameters.get("open_axes", ())):
+        message += "."
+    else:
+        message += ", unless the problem is meant to be periodic."
     drift_may_explain_it = symptoms.long_wave_norm > symptoms.edge_norm
     if run.settings.tau and drift_may_explain_it and not is_from_the_start:
         message += " But first try a smaller tau: the waves at the edge may be time-stepping error."

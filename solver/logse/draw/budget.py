@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ..budget import SOURCE_LABELS, SOURCES, ErrorBudget
+from ..error_sources import SOURCE_LABELS, SOURCES
 from ..space.grid import RealArray
 from . import layout, legends, pyplot_figures, style
+from .drawable import DrawableBudget
 
 TITLE = "estimated error"
 AXIS_LABEL = r"relative error in $L^2$"
@@ -34,7 +35,7 @@ ACCURACY_LOOK: Look = {"color": "black", "linewidth": 0.8, "linestyle": (0, (9, 
 HOLDS_UNTIL_LOOK: Look = {"color": "black", "linewidth": 0.8, "linestyle": (0, (1, 3))}
 
 
-def budget_figure(budget: ErrorBudget) -> Figure:
+def budget_figure(budget: DrawableBudget) -> Figure:
     """Return a pyplot figure with the budget against time."""
     figure = pyplot_figures.new_figure(FIGURE_SIZE)
     with style.applied():
@@ -44,7 +45,7 @@ def budget_figure(budget: ErrorBudget) -> Figure:
     return figure
 
 
-def draw(figure: Any, budgets: Sequence[ErrorBudget]) -> list[Axes]:
+def draw(figure: Any, budgets: Sequence[DrawableBudget]) -> list[Axes]:
     """Fill a figure or subfigure with a row of panels, one for each budget, and return them.
 
     The panels share their logarithmic axis and their legend. A share that none of them can show
@@ -71,7 +72,7 @@ def draw(figure: Any, budgets: Sequence[ErrorBudget]) -> list[Axes]:
     return panels
 
 
-def _limits(budgets: Sequence[ErrorBudget]) -> tuple[float, float]:
+def _limits(budgets: Sequence[DrawableBudget]) -> tuple[float, float]:
     """Return powers of ten that enclose the totals, the accuracies, and the shares that matter.
 
     The initial state is often exact up to rounding, so it does not extend the axis downwards.
@@ -97,7 +98,7 @@ def _limits(budgets: Sequence[ErrorBudget]) -> tuple[float, float]:
     return 10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high))
 
 
-def _reason_for_absence(budgets: Sequence[ErrorBudget], source: str, low: float) -> str:
+def _reason_for_absence(budgets: Sequence[DrawableBudget], source: str, low: float) -> str:
     """Say why no panel shows a source's share above `low`, or return "" if one does."""
     values = np.concatenate([getattr(budget, source) for budget in budgets])
     is_known = np.isfinite(values)
@@ -111,7 +112,7 @@ def _reason_for_absence(budgets: Sequence[ErrorBudget], source: str, low: float)
     return f"below $10^{{{exponent}}}$"
 
 
-def _draw_total(axes: Axes, budget: ErrorBudget, low: float) -> None:
+def _draw_total(axes: Axes, budget: DrawableBudget, low: float) -> None:
     """Draw the total, and arrows at the top of the panel where it is unknown."""
     times = budget.times
     is_known = np.isfinite(budget.total)
@@ -128,7 +129,7 @@ def _draw_total(axes: Axes, budget: ErrorBudget, low: float) -> None:
         axes.plot(unknown_times, heights, label="total: unknown", markeredgewidth=0.3, **look)
 
 
-def _draw_share(axes: Axes, budget: ErrorBudget, source: str, low: float) -> None:
+def _draw_share(axes: Axes, budget: DrawableBudget, source: str, low: float) -> None:
     """Draw the share of one source, which has the same look in every figure."""
     index = SOURCES.index(source)
     time_count = len(budget.times)
@@ -150,7 +151,7 @@ def _draw_curve(axes: Axes, times: RealArray, errors: RealArray, low: float, **l
     axes.plot(times, np.where(is_drawn, errors, np.nan), **look)
 
 
-def _draw_accuracy(axes: Axes, budget: ErrorBudget) -> None:
+def _draw_accuracy(axes: Axes, budget: DrawableBudget) -> None:
     """Draw the requested accuracy, and the time up to which it holds if it is missed."""
     if budget.accuracy is None:
         return

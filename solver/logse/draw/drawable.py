@@ -2,8 +2,24 @@
 
 from typing import Protocol
 
-from ..budget import ErrorBudget
 from ..space.grid import ComplexArray, Grid, RealArray
+
+
+class DrawableBudget(Protocol):
+    """The attributes of `logse.ErrorBudget` that are drawn, apart from the shares."""
+
+    @property
+    def times(self) -> RealArray: ...
+    @property
+    def total(self) -> RealArray: ...
+    @property
+    def observables(self) -> dict[str, RealArray]: ...
+    @property
+    def accuracy(self) -> float | None: ...
+    @property
+    def is_accurate(self) -> bool: ...
+    @property
+    def holds_until(self) -> float | None: ...
 
 
 class Drawable(Protocol):
@@ -24,4 +40,4 @@ class Drawable(Protocol):
     @property
     def own_observables(self) -> dict[str, RealArray]: ...
     @property
-    def error(self) -> ErrorBudget | None: ...
+    def error(self) -> DrawableBudget | None: ...

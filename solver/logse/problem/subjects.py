@@ -25,6 +25,7 @@ from ..io.on_disk import MAX_LOADED_BYTES
 from ..observe import observables, tails
 from ..simulation import Options, Trial, checked_output
 from ..space.grid import ComplexArray, Grid, RealArray
+from ..stepping.choice import BM4_RESOLVED_RATE, ETD5_POTENTIAL_RATE
 from ..stepping.families.function import FunctionScheme
 from ..stepping.schemes import Scheme
 from ..stepping.settings import as_scheme, output_times
@@ -47,9 +48,11 @@ ARRAYS_OF_A_SEARCH = 20
 # With the default ε of a state whose peak is 1, the logarithm causes an error of about 1e-12. The
 # first ε is smaller if the accuracy needs that, by this factor below the accuracy.
 EPS_PER_ACCURACY = 1e-4
-# A splitting loses its order at a narrow feature of V, which the choice of the default scheme does
-# not foresee. Choosing as for a far smaller tol makes up for that.
-TOL_WITH_NARROW_FEATURES = 1e-4
+# Rounding errors repeat from step to step, and so add up linearly. These sizes were measured on a
+# Gausson. A splitting computes each state anew, and most other schemes only an increment.
+LEAST_ROUNDING = 5e-15
+ROUNDING_PER_NEW_STATE = 4e-16
+ROUNDING_PER_INCREMENT = 4e-17
 # Point values locate a jump of V only to within one spacing, and second differences have order 2.
 ORDER_WITH_A_JUMP = 1
 ORDER_OF_DIFFERENCES = 2
@@ -177,6 +180,7 @@ class Evolution(_ProblemSubject):
             ),
             is_regularized=self._is_regularized,
             eps_bound=rates.max() * (self.times - self.times[0]),
+            rounding=_rounding_error(method, len(solution.gamma)),
             time_order=method.order,
             grid_order=_grid_order(method, solution.warnings),
             effort=Effort(
@@ -268,10 +272,16 @@ class Evolution(_ProblemSubject):
 
         if self._users_problem.potential is None:  # This spares sampling the data.
             return "etd5"
-        if self.survey.largest_spacing:
-            tol *= TOL_WITH_NARROW_FEATURES
-        problem, grid = self._problem_at(resolution)
-        return queries.default_scheme(replace(self._data.problem, box=problem.box), tol, grid)
+        problem = replace(self._data.problem, box=resolution.box)
+        grid = problem.grid(resolution.N)
+        with surveying.explaining_a_larger_box(self._users_problem, grid):
+            if self.survey.largest_spacing:
+                # At a narrow feature of V, a splitting needs steps that follow the fastest wave.
+                wavenumber = math.pi / min(self.survey.largest_spacing.values())
+                bm4_rate = BM4_RESOLVED_RATE * problem.kappa * wavenumber**2
+                if ETD5_POTENTIAL_RATE * queries.potential_size(problem).largest < bm4_rate:
+                    return "etd5"
+            return queries.default_scheme(problem, tol, grid)
 
     def _first_tau(self, method: Scheme) -> float:
         """Return the first fixed step. If all steps must be equal, it divides each interval."""
@@ -360,6 +370,7 @@ class Stationary(_ProblemSubject):
             ),
             is_regularized=self._is_regularized,
             eps_bound=indicators.eps_rates(problem, grid, regularization, [state.u]) / gap,
+            rounding=LEAST_ROUNDING,
             time_order=0,
             grid_order=math.inf,
             effort=Effort(steps, TRANSFORMS_PER_ITERATION * steps, ARRAYS_OF_A_SEARCH, 0.0),
@@ -384,6 +395,13 @@ class Stationary(_ProblemSubject):
 
     def with_more_outputs(self, count: int, resolutions: Sequence[Resolution]) -> Stationary:
         raise NotImplementedError("a ground state has no output times")
+
+
+def _rounding_error(method: Scheme, steps: int) -> float:
+    per_step = ROUNDING_PER_INCREMENT
+    if method.conserves_mass or isinstance(method, FunctionScheme):
+        per_step = ROUNDING_PER_NEW_STATE
+    return LEAST_ROUNDING + per_step * steps
 
 
 def _grid_order(method: Scheme, warnings: dict[str, str]) -> float:
