@@ -92,7 +92,7 @@ class ErrorPerStep(StepControl):
         self._tol = settings.tol
         self._power = settings.method.embedded_order + 1  # `error` is proportional to h^power.
         first_step = self._tol ** (1 / self._power) / (frequency or 1.0)
-        self.pace = Pace(h=min(first_step, settings.duration))
+        self.pace = Pace(h=min(first_step, settings.duration, settings.stable_step))
 
     def error(self, h: float) -> float:
         stepper = self._stepper
@@ -116,6 +116,7 @@ class ErrorPerStep(StepControl):
                 factor = min(factor, 1)
             # The estimate of a very short step is mostly rounding, so it must not cut pace.h far.
             pace.h = max(h * factor, MIN_FACTOR * pace.h)
+        pace.h = min(pace.h, self._settings.stable_step)
 
         if pace.h * self._settings.max_steps >= self._settings.duration:
             pace.setbacks = 0

@@ -16,6 +16,7 @@ from ..equation.regularization import Regularization
 from ..space.grid import ComplexArray
 from .choice import conservation_mode, default_scheme
 from .schemes import SCHEMES, Scheme, scheme_key
+from .stability import longest_stable_step
 from .user_function import scheme_from_function
 from .user_splitting import scheme_from_splitting
 from .user_tableau import scheme_from_tableau
@@ -49,6 +50,7 @@ class Settings:
     max_steps: int = field(compare=False)
     jumps: tuple[float, ...] = ()
     max_tau: float | None = None
+    stable_step: float = math.inf  # the longest adaptive step that keeps small waves stable
 
     @property
     def t_start(self) -> float:
@@ -145,6 +147,10 @@ def checked_settings(
     if fixed_step and method.needs_equal_steps:
         check_equal_steps(key, fixed_step, tuple(sorted({*times, *span.jumps})))
 
+    stable_step = math.inf
+    if tolerance:
+        stable_step = longest_stable_step(equation, u0)
+
     return Settings(
         lam=lam,
         regularization=regularization,
@@ -157,6 +163,7 @@ def checked_settings(
         max_steps=step_limit,
         jumps=span.jumps,
         max_tau=span.max_tau,
+        stable_step=stable_step,
     )
 
 
