@@ -8,6 +8,7 @@
 # make baseline       record the present tables as those that `verify` expects
 # make replications   recompute and verify four sets of other people's numbers
 # make properties     compare thousands of random problems with an independent solver
+# make error-record   measure the error estimates on hundreds of random problems
 
 PYTHON ?= python3
 CORES ?= 8
@@ -20,7 +21,7 @@ ONLY_IN_CI := slurm or sge or standin or install or latex
 # The pinned versions have no wheels for Python 3.15 or newer.
 PINS = $(shell $(BIN)/python -c 'import sys; sys.version_info < (3, 15) and print("-c constraints.txt")')
 
-.PHONY: all small resume test test-slow replications properties lint bench baseline
+.PHONY: all small resume test test-slow replications properties error-record lint bench baseline
 
 all: .venv/has-test
 	$(SNAKEMAKE) --cores $(CORES) $(ARGS)
@@ -44,6 +45,9 @@ replications: .venv/has-test
 properties: .venv/has-test
 	LOGSE_PROBLEMS=$(PROBLEMS) $(BIN)/python -m pytest --numprocesses auto \
 		tests/solver/test_whole_problems.py tests/own_code/test_random_batches.py
+
+error-record: .venv/has-test
+	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/error_record.py $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

@@ -57,7 +57,7 @@ class ErrorBudget:
         >>> problem = logse.Problem(box=(-8, 8), lam=-1, initial="gausson", t_end=1)
         >>> error = problem.solve(N=64, tau=0.1, scheme="strang", estimate_error=True).error
         >>> print(f"{error.total[-1]:.0e}", error.largest_source)
-        8e-03 time
+        2e-03 time
     """
 
     time: Any

@@ -35,6 +35,8 @@ SLOW_ORDER = 1.7  # A measured order below this casts doubt on the indicators.
 NOISE_PER_TOL = 0.5
 REDUCTION_IN_NOISE = 0.15
 HIGHEST_ORDER_IN_TOL = 1.1  # The error of adaptive steps is about proportional to tol.
+# An output is early if its indicator is below this fraction of the final one.
+EARLY_INDICATOR = 0.03
 # The slowest convergence that is allowed for. Initial data with a jump give the order 1/2.
 LOWEST_ORDER = 0.4
 # The fastest convergence that is believed. A smaller ρ would let one lucky indicator decide.
@@ -55,7 +57,8 @@ class Comparison:
         fine: That of the fine level.
         distance: Their relative distance in L², at each output.
         changes: For each observable, its largest change between the levels up to each output.
-        reduction: ρ, the estimated ratio of the fine level's error to that of the coarse one.
+        reduction: ρ, the estimated ratio of the fine level's error to that of the coarse one, at
+            each output.
         order: The order of convergence that this and the previous comparison show, or None.
     """
 
@@ -64,7 +67,7 @@ class Comparison:
     fine: Resolution
     distance: RealArray
     changes: dict[str, RealArray]
-    reduction: float
+    reduction: RealArray
     order: float | None
 
     @property
@@ -98,7 +101,14 @@ def compare(
     order = None
     if previous and min(previous.distance.max(), distance.max()) > ROUNDING:
         order = math.log(previous.distance.max() / distance.max()) / math.log(previous.ratio)
-    reduction = _reduction(source, coarse, fine, order, float(distance.max()))
+    reduction = np.full(len(distance), _reduction(source, coarse, fine, order, distance.max()))
+    if source in ("grid", "box"):
+        # Trouble late in a run, such as a collapse, says nothing against the outputs before it.
+        indicator = fine.indicator(source)
+        is_early = indicator < EARLY_INDICATOR * indicator[-1]
+        ratio = refinement_ratio(source, coarse.resolution, fine.resolution)
+        early_reduction = ratio ** -min(ROUGH_GRID_ORDER, fine.grid_order)
+        reduction[is_early] = np.minimum(reduction[is_early], early_reduction)
     return Comparison(
         source, coarse.resolution, fine.resolution, distance, changes, reduction, order
     )

@@ -6,6 +6,8 @@ The constants here are empirical. They change the work, but not whether a result
 
 import math
 
+import numpy as np
+
 from ..space.basis import TOP_MODES_FROM
 from .resolution import Box, fast_length, rounded_down
 from .survey import Survey
@@ -14,9 +16,10 @@ from .survey import Survey
 # then more than meets the accuracy.
 FIRST_ERROR_POWER = 0.55
 LARGEST_FIRST_ERROR = 0.03
-# The first tolerance is this multiple of the accuracy, but at most LARGEST_FIRST_TOL.
+# The first tolerance is this multiple of the accuracy, within these bounds. The lower one keeps the
+# first runs cheap, while the errors of the grid and the box are still far larger.
 FIRST_TOL_FACTOR = 50
-LARGEST_FIRST_TOL = 3e-2
+FIRST_TOLS = (1e-5, 3e-2)
 FEWEST_INTERVALS = 8
 # The first grid along an axis about which nothing is known before the first run
 INTERVALS_WITHOUT_SURVEY = 24
@@ -29,7 +32,7 @@ RIM_ALLOWANCE = 8 / 7  # The data should not reach the outer sixteenths of the b
 
 def first_tol(accuracy: float) -> float:
     """Return the tolerance of the first run."""
-    return rounded_down(min(FIRST_TOL_FACTOR * accuracy, LARGEST_FIRST_TOL))
+    return rounded_down(float(np.clip(FIRST_TOL_FACTOR * accuracy, *FIRST_TOLS)))
 
 
 def first_box(survey: Survey, users_box: Box, accuracy: float, kappa_t: float) -> Box:

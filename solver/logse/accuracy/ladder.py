@@ -100,11 +100,8 @@ class _Ladder:
     def make_the_best_of_it(self) -> None:
         """Finish a climb that has failed, and measure each source at its last level."""
         evidence = self.evidence
-        tol = evidence.level.resolution.tol
-        if tol and tol > planning.TOL_RATIOS[0] * self._accuracy:
-            # Steps fit for the accuracy let it hold at least for a while.
-            ratio = tol / self._accuracy
-            resolution = steps.with_smaller_tol(evidence.level, ratio, planning.STEP_SHORTENING)
+        resolution = planning.last_resort(evidence)
+        if resolution:
             with contextlib.suppress(BeyondLimits, SolverError):
                 evidence.move_to(self._compute(resolution, "refining the steps"), "time")
         for source in evidence.relevant_sources():

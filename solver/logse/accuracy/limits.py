@@ -51,7 +51,7 @@ class Limits:
         for key, (amount, unit) in demands.items():
             limit = getattr(self, key)
             if amount > limit:
-                return f"about {amount:.2g} {unit}, above the limit {key} = {limit:g}"
+                return f"about {amount:.3g} {unit}, above the limit {key} = {limit:g}"
         return ""
 
 

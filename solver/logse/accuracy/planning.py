@@ -130,6 +130,19 @@ def finer_resolution(evidence: Evidence, source: str) -> Resolution:
     return evidence.subject.with_suitable_scheme(resolution, evidence.accuracy)
 
 
+def last_resort(evidence: Evidence) -> Resolution | None:
+    """Return the resolution with shorter steps, if a failed climb has left them far too long.
+
+    The accuracy may then hold at least for a while.
+    """
+    tol = evidence.level.resolution.tol
+    is_saturated = any(comparison.is_saturated for comparison in evidence.latest.values())
+    if not tol or not is_saturated or tol < TOL_RATIOS[0] * evidence.accuracy:
+        return None
+    ratio = min(tol / evidence.accuracy, TOL_RATIOS[1])
+    return steps.with_smaller_tol(evidence.level, ratio, STEP_SHORTENING)
+
+
 def coarser_resolution(evidence: Evidence, source: str) -> Resolution:
     """Return a resolution that is a little coarser in one source, to check that source."""
     level = evidence.level
@@ -173,18 +186,23 @@ def _goal(evidence: Evidence, source: str) -> float:
 def _with_shorter_steps(evidence: Evidence, excess: float) -> Resolution:
     level = evidence.level
     resolution = level.resolution
+    if steps.is_at_rounding(level, evidence.largest_errors()["time"]) and "time" in evidence.latest:
+        raise OutOfReach(
+            "the rounding errors of the steps add up to more than that, and shorter steps would "
+            "only add to them. Ask for less"
+        )
     if resolution.tau:
         order: float = level.time_order or 1
         latest = evidence.latest.get("time")
         if latest:
-            order = -math.log(latest.reduction) / math.log(latest.ratio)
+            order = -math.log(latest.reduction[-1]) / math.log(latest.ratio)
         return steps.with_smaller_tau(level, math.ceil(_ratio_for(excess, order, TAU_RATIOS)))
     assert resolution.tol
     if resolution.tol <= SMALLEST_TOL:
         raise OutOfReach(
-            "the steps are as accurate as rounding allows. The accuracy is too close to rounding "
-            "error, or the solution amplifies errors, as a chaotic one does. Ask for less, or use "
-            "an earlier t_end"
+            "tol cannot be reduced any further. The accuracy is too close to rounding error, or "
+            "the solution amplifies errors, as a chaotic one does. Ask for less, or use an earlier "
+            "t_end"
         )
     ratio = min(_ratio_for(excess, 1, TOL_RATIOS), resolution.tol / SMALLEST_TOL)
     return steps.with_smaller_tol(level, max(ratio, TOL_RATIOS[0]), STEP_SHORTENING)

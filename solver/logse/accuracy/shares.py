@@ -39,10 +39,9 @@ class Share(NamedTuple):
 def least_share(subject: Subject, source: str, level: Level) -> RealArray:
     """Return the error that a level shows by itself, without a comparison."""
     if source == "time":
-        errors = np.full(len(level.snapshots), level.rounding)
-        if subject.times is not None:
-            errors[0] = 0  # No step has been taken at the first output.
-        return errors
+        if subject.times is None:
+            return np.array([level.rounding])
+        return level.rounding * (subject.times - subject.times[0]) / np.ptp(subject.times)
     if source == "eps":
         return level.eps_bound
     missed_norm = math.hypot(*subject.survey.missed_norms(source, level.resolution))

@@ -42,6 +42,11 @@ def with_smaller_tau(level: Level, factor: int) -> Resolution:
     return replace(level.resolution, tau=tau / factor)
 
 
+def is_at_rounding(level: Level, error: float) -> bool:
+    """Return whether this error of the steps is no more than that of rounding."""
+    return error <= level.rounding
+
+
 def stable_level(runner: Runner, resolution: Resolution, purpose: str) -> Level:
     """Compute a level, and raise SolverError if its fixed steps turn out to be unstable."""
     level = runner.compute(resolution, purpose)
