@@ -34,7 +34,7 @@ from .layers import RawSection
 from .problems import per_axis, with_start_regularization
 from .refinement import swept_keys
 from .sweeps import KINDS_WITH_OUTPUTS, KeyPrefixes, Variant, variants_of
-from .user_names import check_parameter_names, is_reserved_for_tables
+from .user_names import check_budget_names, check_parameter_names, is_reserved_for_tables
 
 # Formulas are tried before any job starts, unless the study's coarsest grid has more points.
 MOST_POINTS_TO_TRY_FORMULAS_ON = 2**16
@@ -49,6 +49,10 @@ def resolve_study(
 ) -> Study:
     """Expand and check the section of one study, whose `parameters` are already read."""
     check_parameter_names(section, parameters, prefixes.study)
+    user_names = list(parameters)
+    if isinstance(section.get("observables"), dict):  # Any other value is refused later.
+        user_names += map(str, section["observables"])
+    check_budget_names(section, user_names, prefixes.whole_study)
     variants: list[Variant] = []
     for variant in variants_of(section, parameters, prefixes):
         variants.append(variant)
@@ -226,8 +230,7 @@ def _try_observables(variant: Variant, parameter_names: tuple[str, ...]) -> None
     for observable in variant.observables:
         name = observable.name
         user_observables.check_name(name)
-        has_accuracy = any(variant.sweep["accuracy"])
-        if is_reserved_for_tables(name, has_accuracy=has_accuracy) or name in parameter_names:
+        if is_reserved_for_tables(name) or name in parameter_names:
             raise ValueError(f"observables.{name}: tables use that name. Use my_{name}")
         rule = observable.rule
         if isinstance(rule, str):
