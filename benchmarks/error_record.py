@@ -118,7 +118,7 @@ def print_spreads(outcomes: list[Outcome]) -> None:
     ]
     if in_3d:
         rows.append(spread_row("3D: work / last run", in_3d, lambda each: each.work_over_last))
-    print_table(["", "median", "least", "greatest"], rows)
+    print_table("Errors and work", ["", "median", "least", "greatest"], rows)
 
 
 def print_counts(outcomes: list[Outcome]) -> None:
@@ -134,7 +134,7 @@ def print_counts(outcomes: list[Outcome]) -> None:
         covered = np.mean([flag for quality in qualities for flag in quality.covered])
         rows.append([mode, f"{too_low} of {len(qualities)}", f"{named:.1%}", f"{covered:.1%}"])
     headings = ["", f"estimate < {TOO_LOW} true", "main source named", "error bars that hold"]
-    print_table(headings, rows)
+    print_table("How often a budget is right", headings, rows)
 
 
 def peak_memory(solve: Callable[[], logse.Solution]) -> tuple[logse.Solution, int]:
@@ -169,7 +169,7 @@ def print_memory() -> None:
         memory_row("vortex, 50 outputs", vortex, 1e-4, 50),
         memory_row("Gaussian in 3D", ball, 1e-8, 2),
     ]
-    print_table(["", "N", "last run alone", "peak memory / that"], rows)
+    print_table("Memory", ["", "N", "last run alone", "peak memory / that"], rows)
 
 
 def main() -> int:
