@@ -365,12 +365,21 @@ def test_one_reference_of_an_accuracy_gives_the_errors_of_the_exact_solution(set
         ("kind: scan, tau: 0.1, reference: {accuracy: 1e-7, N: 64}", "Remove N from the reference"),
         ("kind: scan, tau: 0.1, plot: grid_error", "Add estimate_error: true"),
         ("kind: scan, accuracy: 1e-4, observables: {accuracy: integral(rho)}", "use that name"),
-        ("kind: scan, tau: 0.1, observables: {q_error_bar: integral(rho)}", "use that name"),
+        ("kind: scan, accuracy: 1e-4, observables: {q: '1', q_error_bar: '2'}", "use that name"),
+        ("kind: scan, tau: 0.1, refine: true, observables: {mass_error_bar: '2'}", "use that name"),
     ],
 )
 def test_a_mistake_is_explained(settings, message):
     with pytest.raises(ConfigError, match=message):
         study_of(settings)
+
+
+def test_a_study_without_a_budget_may_use_the_names_of_its_columns():
+    names = ["accuracy", "chosen_N", "mass_error_bar"]
+    observables = ", ".join(f"{name}: integral(rho)" for name in names)
+    table = build(f"kind: scan, tau: 0.1, observables: {{{observables}}}").table
+    for name in names:
+        assert table[name][0] == pytest.approx(table["mass"][0])
 
 
 def test_what_cannot_be_extended_is_refused_before_any_job():

@@ -16,6 +16,7 @@ from .resolution import Resolution
 
 SECONDS_PER_FFT_UNIT = 0.6e-9  # One FFT of n points and its pointwise work are n log2(n) units.
 SECONDS_PER_STEP = 1e-5  # the part of a step's cost that does not grow with the grid
+TRANSFORMS_TO_JUDGE_A_RUN = 200  # Setting a run up and comparing it take as long as so many.
 BYTES_PER_POINT = 16  # one complex number
 ARRAYS_PER_STAGE = 2
 OTHER_ARRAYS = 14  # of the grid's size, whatever the scheme
@@ -70,8 +71,9 @@ def checked_limits(limits: object) -> Limits:
 
 def cost_of(points: float, effort: Effort, more_steps: float = 1.0) -> Cost:
     """Return the cost of a run on so many points, with `more_steps` times the steps of `effort`."""
-    transform_seconds = effort.transforms * points * math.log2(points) * SECONDS_PER_FFT_UNIT
-    seconds = more_steps * (transform_seconds + effort.steps * SECONDS_PER_STEP)
+    transforms = more_steps * effort.transforms + TRANSFORMS_TO_JUDGE_A_RUN
+    seconds = transforms * points * math.log2(points) * SECONDS_PER_FFT_UNIT
+    seconds += more_steps * effort.steps * SECONDS_PER_STEP
     gigabytes = effort.arrays * points * BYTES_PER_POINT / 1e9
     return Cost(points, more_steps * effort.steps, seconds, gigabytes)
 

@@ -14,7 +14,7 @@ from ..space.grid import ComplexArray
 # A small wave is coupled to its complex conjugate at the rate ρ ω′(ρ), where ω is the nonlinear
 # factor of u. For the logarithm that rate is λ. With the step times this rate below the following
 # number, the amplitude of a wave on a constant state stayed within 7 % for each adaptive scheme.
-LARGEST_COUPLING_PER_STEP = 1
+LARGEST_COUPLING_PER_STEP = 0.5
 RELATIVE_CHANGE = 1e-6  # of ρ, for the difference quotient of ω
 
 
