@@ -1,8 +1,8 @@
 """`estimate_error`: the error of the user's own settings, from finer runs.
 
-The user's level is compared with one that has shorter steps. That *base* is compared in turn with
-one level on a finer grid, one in a larger box and one with a smaller ε. Using the base for those
-comparisons keeps the error of the steps out of them, and keeps fixed steps stable on a finer grid.
+The sources are refined one after another, and each run keeps the refinements before it. So the
+ripples that one coarse setting sends out are not mistaken for the error of the next. The steps come
+first, which also keeps fixed steps stable on the finer grid.
 """
 
 from dataclasses import replace
@@ -20,14 +20,14 @@ from .comparison import absolute_distances, compare
 from .level import Level
 from .resolution import Resolution
 from .runner import BeyondLimits, Runner
-from .shares import at_least, coarse_share, total_of, unknown_share, unmeasured_share
+from .shares import at_least, coarse_share, least_share, total_of, unknown_share, unmeasured_share
 
 TOL_FACTOR = 32  # This halves the steps of a scheme of order 5.
 # The ratios by which the grid and the box are refined. The first that the limits allow is used.
 GRID_RATIOS = (2, 1.5, 1.2)
-BOX_RATIOS = (1.5, 1.2)
-# A grid with more points is not doubled along each axis, because that would take too long.
-MOST_POINTS_TO_DOUBLE = 2**19
+BOX_RATIOS = {1: (1.5, 1.2), 2: (1.3, 1.15), 3: (1.25, 1.1)}  # by the number of open axes
+# A grid is not doubled along each axis if that gives more points, because it would take too long.
+MOST_DOUBLED_POINTS = 2**20
 EPS_FACTOR = 1000
 # ε gets no run of its own if its rough bound is below this fraction of the total.
 NEGLIGIBLE_EPS_SHARE = 0.01
@@ -57,16 +57,23 @@ class _Estimate:
     def budget(self) -> ErrorBudget:
         """Make the comparisons, and return the budget."""
         self._measure("time")
-        self._measure("grid")
-        if self._subject.open_axes:
+        is_box_first = self._is_box_worse_than_grid()
+        if is_box_first:
             self._measure("box")
+        self._measure("grid")
         if self._level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * total_of(self._shares).max():
             self._measure("eps")
+        if self._subject.open_axes and not is_box_first:
+            self._measure("box")
         if self._subject.needs_second_opinion(self._level.resolution):
             self._check_with_second_opinion()
         return assemble(
             self._runner, self._level, self._shares, self._notes, distances=self._distances
         )
+
+    def _is_box_worse_than_grid(self) -> bool:
+        box_error = least_share(self._subject, "box", self._base).max()
+        return bool(box_error > least_share(self._subject, "grid", self._base).max())
 
     def _measure(self, source: str) -> None:
         """Measure one source. If that is impossible, its error is unknown, and so infinite."""
@@ -95,9 +102,8 @@ class _Estimate:
         finer = steps.stable_level(self._runner, self._finer_resolution(source), purpose)
         comparison = compare(self._subject, source, base, finer)
         self._shares[source] = coarse_share(self._subject, comparison, finer)
-        if source == "time":
-            self._base = finer
-        elif source == "grid":
+        self._base = finer
+        if source == "grid":
             self._distances = absolute_distances(self._subject, self._level, finer)
 
     def _finer_resolution(self, source: str) -> Resolution:
@@ -111,7 +117,8 @@ class _Estimate:
 
         if source == "box":
             open_axes = self._subject.open_axes
-            candidates = [resolution.with_box_scaled(ratio, open_axes) for ratio in BOX_RATIOS]
+            ratios = BOX_RATIOS[min(len(open_axes), 3)]
+            candidates = [resolution.with_box_scaled(ratio, open_axes) for ratio in ratios]
         else:
             candidates = self._finer_grids(resolution)
         for candidate in candidates:
@@ -124,7 +131,7 @@ class _Estimate:
         doubled = replace(resolution, N=tuple(2 * count for count in resolution.N))
         axes = range(len(resolution.N))
         candidates = [resolution.with_grid_scaled(ratio, axes) for ratio in GRID_RATIOS[1:]]
-        if resolution.points <= MOST_POINTS_TO_DOUBLE:
+        if doubled.points <= MOST_DOUBLED_POINTS:
             candidates.insert(0, doubled)
         for axis, largest_spacing in self._subject.survey.largest_spacing.items():
             for index, candidate in enumerate(candidates):
