@@ -30,6 +30,9 @@ TAIL_AT_GRID_SCALE = 1e-3
 # fraction of its peak.
 LEAST_DENSITY_IF_FILLED = 1e-3
 
+# Values of the opposite sign below this share of the peak may be ripples of a coarse grid.
+OPPOSITE_SIGN = 0.05
+
 
 class Attraction(enum.Enum):
     """How fast a negative interaction energy grows as a state shrinks, against the kinetic one."""
@@ -80,6 +83,10 @@ class Search:
             if self._is_better(point, best):
                 best = point
         best = self._leave_saddle_points(best)
+        if _changes_sign(best.u):
+            # A ground state has no node. But between two wells that hardly interact, a change of
+            # sign costs too little energy for the descent to notice.
+            best = self.sphere.at(np.abs(best.u), best.iterations)
         return descend(self.sphere, best, self.tol, self.max_iterations)
 
     def warnings(self, point: Point) -> list[Advice]:
@@ -137,6 +144,13 @@ class Search:
         if detectors.spectral_tail(point.u, self.sphere.grid) < TAIL_AT_GRID_SCALE:
             return False
         return -self.sphere.interaction(point) > COLLAPSE_RATIO[self.attraction] * point.kinetic
+
+
+def _changes_sign(u: Values) -> bool:
+    """Return whether a real state has substantial values of both signs."""
+    if np.iscomplexobj(u):
+        return False
+    return bool(min(u.max(), -u.min()) > OPPOSITE_SIGN * np.abs(u).max())
 
 
 def _filled_axes(u: Values, grid: Grid) -> list[str]:
