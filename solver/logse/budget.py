@@ -122,7 +122,7 @@ class ErrorBudget:
         lines = ["Estimated relative error in L²:", *self._table()]
         if self.accuracy is not None:
             lines.append(self._verdict())
-        if not self.is_accurate:
+        else:
             lines.append(self.advice)
         return "\n".join([*lines, *self.notes])
 
@@ -147,7 +147,8 @@ class ErrorBudget:
     def _verdict(self) -> str:
         """Say whether the accuracy is met, and with which settings."""
         verdict = f"The accuracy {self.accuracy:g} is met"
-        if not self.is_accurate and self.holds_until is None:
+        holds_for_a_while = self.holds_until is not None and self.holds_until > self.times[0]
+        if not self.is_accurate and not holds_for_a_while:
             verdict = f"The accuracy {self.accuracy:g} is NOT met"
         elif not self.is_accurate:
             verdict += f" ONLY up to t = {self.holds_until:.6g}"

@@ -124,6 +124,76 @@ def test_a_barrier_that_the_first_grids_would_miss_is_found():
     assert_met(problem.solve(accuracy=1e-3), 1e-3, reference.grid, reference.u, ())
 
 
+RING = {"box": (-np.pi, np.pi), "initial": "1", "t_end": 1}
+LONG_RING = {"box": (-50, 50), "t_end": 15}
+PACKET = {"box": (-8, 8), "lam": -1, "initial": "exp(-x^2/2)", "t_end": 1}
+
+
+@pytest.mark.parametrize(
+    ("keys", "N"),
+    [
+        (PACKET | {"potential": "5*cos(30*x)*(t > 0.36)*(t < 0.38)"}, 1024),
+        (PACKET | {"potential": "x^2 + 5*cos(30*x)*exp(-((t - 0.37)/0.01)^2)"}, 1024),
+        (PACKET | {"potential": "100*exp(-(x - 0.25)^2/0.002 - ((t - 0.37)/0.01)^2)"}, 2048),
+        (
+            LONG_RING | {"lam": 0, "nonlinearity": "-rho", "initial": "1 + 1e-6*cos(0.32*pi*x)"},
+            1024,
+        ),
+        (LONG_RING | {"lam": -1, "initial": "1 + 1e-6*noise(4, 1)", "t_end": 12}, 1024),
+        (RING | {"lam": 1, "potential": "0.1*cos(10*x - 101*t)"}, 128),
+        (RING | {"lam": 0, "source": "0.05*exp(i*(20*x - 400*t))"}, 128),
+    ],
+    ids=["grating", "pulse in a trap", "kick", "seed", "noise", "resonance", "resonant source"],
+)
+@pytest.mark.slow
+def test_what_the_equation_amplifies_or_shows_only_briefly_is_resolved(keys, N):
+    problem = logse.Problem(**keys)
+    reference = problem.solve(N, tol=1e-7, scheme="etd5", max_tau=0.02)
+    truth = (reference.grid, reference.u, ())
+    assert_met(problem.solve(accuracy=5e-3), 5e-3, *truth)
+    coarse = problem.solve(16, tol=1e-5, estimate_error=True)
+    assert coarse.error.total[-1] > 0.7 * true_error(coarse, *truth) > 5e-3
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_box_does_not_grow_into_a_steep_wall(sign):
+    potential = f"5*(1 - exp({-sign}*x))^2"
+    problem = GAUSSIAN.replace(potential=potential, initial=f"exp(-(x - {sign})^2)")
+    solution = problem.solve(accuracy=1e-3, limits={"points": 2000})
+    reference = problem.replace(box=sorted([-3 * sign, 29 * sign])).solve(
+        512, tau=5e-4, scheme="bm4"
+    )
+    assert_met(solution, 1e-3, reference.grid, reference.u)
+
+
+def test_a_formula_may_overflow_far_outside_the_box():
+    keys = {"lam": 0, "nonlinearity": "-2*rho", "initial": "2*exp(x)/(1 + exp(2*x))"}
+    solution = GAUSSIAN.replace(box=(-100, 100), **keys).solve(accuracy=1e-4)
+    assert_met(solution, 1e-4, WIDE, np.exp(1j) / np.cosh(WIDE.x))
+
+
+def test_a_ground_state_in_two_distant_wells_has_no_node():
+    problem = logse.Problem(box=(-8, 8), lam=0.01, potential="(x^2 - 9)^2/2 + 1e-3*x")
+    u = problem.ground_state(96).u.real
+    assert (u * np.sign(u.sum())).min() > -1e-4
+
+
+@pytest.mark.parametrize(
+    ("keys", "search", "reason"),
+    [
+        ({"lam": 1}, {}, "nothing confines"),
+        ({"lam": -1, "potential": "x^2"}, {"max_iterations": 2}, "does not converge"),
+        ({"lam": 0, "potential": "x^2", "nonlinearity": "-rho^3"}, {"mass": 5}, "collapses"),
+    ],
+)
+def test_a_ground_state_that_is_none_is_given_up_early(keys, search, reason):
+    state = logse.Problem(box=(-8, 8), boundary="open", **keys).ground_state(
+        accuracy=1e-8, **search
+    )
+    assert reason in state.warnings["accuracy"]
+    assert (state.error.is_accurate, state.error.runs < 15) == (False, True)
+
+
 def test_odd_units_need_no_help():
     problem = logse.Problem(
         box=(-8e-6, 8e-6),
@@ -223,7 +293,7 @@ def test_a_collapse_is_not_certified():
 @pytest.mark.slow
 def test_rough_data_stop_early_with_an_honest_estimate():
     problem = logse.Problem(box=(-8, 8), lam=0, initial="abs(x) < 1", t_end=0.5)
-    solution = out_of_reach(problem, "order 0.[3-6].*limit points", accuracy=1e-5)
+    solution = out_of_reach(problem, "order 0.[3-9].*limit points", accuracy=1e-5)
     grid = problem.grid(2**22)
     exact = freely_evolved(grid, abs(grid.x) < 1, 0.5)
     assert 0.7 < solution.error.total[-1] / true_error(solution, grid, exact, ()) < 10
@@ -233,7 +303,8 @@ def test_rough_data_stop_early_with_an_honest_estimate():
 def test_rounding_is_not_certified():
     problem = GAUSSIAN.replace(initial="exp(-x^2/2 + i*x)")
     solution = out_of_reach(problem, "rounding", accuracy=1e-15)
-    error = true_error(solution, u=logse.exact.gausson(WIDE, 1, lam=-1, velocity=1))
+    x = solution.grid.x
+    error = true_error(solution, solution.grid, np.exp(-((x - 2) ** 2) / 2 + 1j * (x - 2)))
     assert 0.7 * error < solution.error.total[-1] < 1e-12
 
 
@@ -263,7 +334,7 @@ def test_a_function_that_solves_another_equation_is_not_certified():
         ({"initial": np.ones(16)}, "initial data are given by their values.*ends in x"),
         ({"initial": "exp(-x^2)*noise(2, 1)"}, "initial uses noise"),
         ({"potential": "noise(2, 1)"}, "potential uses noise"),
-        ({"initial": "tanh(x)"}, "do not decay along the open axis x"),
+        ({"initial": "tanh(x)"}, "along the open axis x.*do not decay"),
         ({"initial": "sqrt(64 - x^2)"}, "u0 must be finite.*also be defined outside the box"),
     ],
 )
@@ -312,12 +383,15 @@ def test_an_interrupted_call_resumes_its_finished_runs_and_gives_the_same_bytes(
         return NODE.solve(save_at=[0.5], output=tmp_path / name, **request_, **options)
 
     def kill_in_the_third_run(t):
-        starts.extend([t] * (t == 0))
-        if len(starts) >= 3 and t > 0.5:
+        if t == 0 and reports[-1] != 0:
+            starts.append(t)
+        reports.append(t)
+        if len(starts) == 3 and t > 0.5:
             raise Killed
 
     solve("whole.npz")
     starts = []
+    reports = [1]
     options = {"checkpoint": tmp_path / "checkpoints", "checkpoint_every": 1e-9}
     with contextlib.suppress(Killed):
         solve("resumed.npz", progress=kill_in_the_third_run, **options)

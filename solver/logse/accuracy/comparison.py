@@ -35,6 +35,7 @@ SLOW_ORDER = 1.7  # A measured order below this casts doubt on the indicators.
 NOISE_PER_TOL = 0.5
 REDUCTION_IN_NOISE = 0.15
 HIGHEST_ORDER_IN_TOL = 1.1  # The error of adaptive steps is about proportional to tol.
+ORDER_BEYOND_TOL = 0.85  # It falls less reliably if it exceeds tol, as when it is amplified.
 # An output is early if its indicator is below this fraction of the final one.
 EARLY_INDICATOR = 0.03
 # The slowest convergence that is allowed for. Initial data with a jump give the order 1/2.
@@ -158,7 +159,7 @@ def _reduction(
     """Estimate ρ. `order` is the measured one, if any, and `distance` the largest distance."""
     ratio = refinement_ratio(source, coarse.resolution, fine.resolution)
     if source == "time" and fine.time_order and coarse.resolution.tol:
-        reduction = _reduction_of_adaptive_steps(coarse, fine)
+        reduction = _reduction_of_adaptive_steps(coarse, fine, distance)
     elif source == "time" and coarse.resolution.tau:
         reduction = ratio ** -_order_of_fixed_steps(fine, order)
     else:
@@ -176,13 +177,16 @@ def _reduction(
     return float(max(min(reduction, ratio**-LOWEST_ORDER), SMALLEST_REDUCTION))
 
 
-def _reduction_of_adaptive_steps(coarse: Level, fine: Level) -> float:
+def _reduction_of_adaptive_steps(coarse: Level, fine: Level, distance: float) -> float:
     """Judge by the numbers of steps, since tol may not be what limits them."""
     order = TRUST_IN_ORDER * min(fine.time_order, HIGHEST_ORDER)
     if fine.is_rough:
         order = min(order, ROUGH_TIME_ORDER)
     by_steps = (fine.effort.steps / coarse.effort.steps) ** -order
-    by_tol = refinement_ratio("time", coarse.resolution, fine.resolution) ** -HIGHEST_ORDER_IN_TOL
+    order_in_tol = HIGHEST_ORDER_IN_TOL
+    if distance > coarse.indicator("time")[-1]:
+        order_in_tol = ORDER_BEYOND_TOL
+    by_tol = refinement_ratio("time", coarse.resolution, fine.resolution) ** -order_in_tol
     return float(max(by_steps, by_tol))
 
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..budget import ErrorBudget
-from ..error_sources import SOURCE_PHRASES, SOURCES
+from ..error_sources import SOURCES
 from ..errors import SolverError
 from ..space.grid import RealArray
 from ..user_code import describe_user_error
 from . import steps
 from .assembly import assemble
-from .comparison import absolute_distances, compare
+from .comparison import absolute_distances, compare, distances
 from .level import Level
 from .resolution import Resolution
 from .runner import BeyondLimits, Runner
@@ -28,6 +28,7 @@ GRID_RATIOS = (2, 1.5, 1.2)
 BOX_RATIOS = {1: (1.5, 1.2), 2: (1.3, 1.15), 3: (1.25, 1.1)}  # by the number of open axes
 # A grid is not doubled along each axis if that gives more points, because it would take too long.
 MOST_DOUBLED_POINTS = 2**20
+STEEP_TAIL = 1.5  # The tail of a state may raise the measured error of its box by this factor.
 EPS_FACTOR = 1000
 # ε gets no run of its own if its rough bound is below this fraction of the total.
 NEGLIGIBLE_EPS_SHARE = 0.01
@@ -65,11 +66,26 @@ class _Estimate:
             self._measure("eps")
         if self._subject.open_axes and not is_box_first:
             self._measure("box")
+        if self._subject.open_axes:
+            self._add_error_between_points()
+        if self._level.defect:
+            self._give_up("time", self._level.defect)
         if self._subject.needs_second_opinion(self._level.resolution):
             self._check_with_second_opinion()
         return assemble(
             self._runner, self._level, self._shares, self._notes, distances=self._distances
         )
+
+    def _add_error_between_points(self) -> None:
+        """Raise the share of the box so that the total covers the distance from the finest run.
+
+        A state that the box cuts off ripples between the points, which comparing two boxes at the
+        same points cannot show.
+        """
+        total = total_of(self._shares)
+        missing = np.maximum(distances(self._subject, self._level, self._base) - total, 0)
+        share = self._shares["box"]
+        self._shares["box"] = share._replace(state=share.state + missing)
 
     def _is_box_worse_than_grid(self) -> bool:
         box_error = least_share(self._subject, "box", self._base).max()
@@ -98,10 +114,15 @@ class _Estimate:
 
     def _compare_with_finer_level(self, source: str) -> None:
         base = self._base
-        purpose = f"for the error of {SOURCE_PHRASES[source]}"
+        purpose = f"for the error of {self._runner.name(source)}"
         finer = steps.stable_level(self._runner, self._finer_resolution(source), purpose)
         comparison = compare(self._subject, source, base, finer)
         self._shares[source] = coarse_share(self._subject, comparison, finer)
+        if source == "box":
+            # The points of a coarse grid miss part of a steep tail just outside the box.
+            share = self._shares["box"]
+            by_tail = np.minimum(least_share(self._subject, "box", base), STEEP_TAIL * share.state)
+            self._shares["box"] = share._replace(state=np.maximum(share.state, by_tail))
         self._base = finer
         if source == "grid":
             self._distances = absolute_distances(self._subject, self._level, finer)
@@ -118,7 +139,8 @@ class _Estimate:
         if source == "box":
             open_axes = self._subject.open_axes
             ratios = BOX_RATIOS[min(len(open_axes), 3)]
-            candidates = [resolution.with_box_scaled(ratio, open_axes) for ratio in ratios]
+            larger = [resolution.with_box_scaled(ratio, open_axes) for ratio in ratios]
+            candidates = [self._subject.placed_box(resolution, box) for box in larger]
         else:
             candidates = self._finer_grids(resolution)
         for candidate in candidates:
@@ -127,15 +149,15 @@ class _Estimate:
         return candidates[-1]
 
     def _finer_grids(self, resolution: Resolution) -> list[Resolution]:
-        """Return finer grids, the best first. Each sees the narrowest features of V and s."""
+        """Return finer grids, the best first. Each misses nothing that the survey found."""
         doubled = replace(resolution, N=tuple(2 * count for count in resolution.N))
         axes = range(len(resolution.N))
         candidates = [resolution.with_grid_scaled(ratio, axes) for ratio in GRID_RATIOS[1:]]
         if doubled.points <= MOST_DOUBLED_POINTS:
             candidates.insert(0, doubled)
-        for axis, largest_spacing in self._subject.survey.largest_spacing.items():
+        for axis in axes:
             for index, candidate in enumerate(candidates):
-                ratio = candidate.spacing[axis] / largest_spacing
+                ratio = candidate.spacing[axis] / self._subject.survey.spacing_limit(axis)
                 if ratio > 1:
                     candidates[index] = candidate.with_grid_scaled(ratio, [axis])
         return candidates
@@ -159,4 +181,6 @@ class _Estimate:
 
     def _give_up(self, source: str, reason: str) -> None:
         self._shares[source] = unknown_share(self._level)
-        self._notes.append(f"The error of {SOURCE_PHRASES[source]} is unknown, because {reason}.")
+        self._notes.append(
+            f"The error of {self._runner.name(source)} is unknown, because {reason}."
+        )

@@ -27,6 +27,7 @@ class Evidence:
         latest: For each source that has been measured, its latest comparison. The newest is last.
         checked_sources: The sources for which a run coarser than `level` has been tried.
         second_opinion: The comparison of `level` with a run of a built-in scheme, if there is one.
+        defective_levels: How many refinements in a row have given a level with a `defect`.
     """
 
     def __init__(self, subject: Subject, level: Level, accuracy: float) -> None:
@@ -37,6 +38,7 @@ class Evidence:
         self.latest: dict[str, Comparison] = {}
         self.checked_sources: set[str] = set()
         self.second_opinion: Comparison | None = None
+        self.defective_levels = 0
 
     def move_to(self, finer: Level, source: str) -> None:
         """Replace the level by one that is finer in a source."""
@@ -47,6 +49,9 @@ class Evidence:
         history.append(compare(self.subject, source, self.level, finer, previous))
         self.add(history[-1])
         self.checked_sources.clear()
+        self.defective_levels += 1
+        if not finer.defect:
+            self.defective_levels = 0
         self.level = finer
 
     def add(self, comparison: Comparison) -> None:

@@ -69,7 +69,7 @@ def first_intervals(survey: Survey, box: Box, accuracy: float) -> tuple[int, ...
             bulk = max(map(abs, spectrum.extent(BULK)))
             wavenumber = min(wanted, MOST_TIMES_THE_BULK * bulk) / TOP_MODES_FROM
             count = max(wavenumber * length / math.pi, FEWEST_INTERVALS)
-        count = max(count, length / survey.largest_spacing.get(axis, math.inf))
+        count = max(count, length / survey.spacing_limit(axis))
         counts.append(fast_length(count))
     return tuple(counts)
 

@@ -11,10 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..budget import ErrorBudget
-from ..error_sources import SOURCE_PHRASES
 from ..errors import SolverError
 from . import horizon, planning, reach, steps
-from .assembly import assemble
+from .assembly import LARGEST_TOTAL, assemble
 from .comparison import compare
 from .evidence import Evidence
 from .level import Level
@@ -87,8 +86,12 @@ class _Ladder:
             else:
                 self._refine(source)
             total = sum(evidence.expected_errors().values())
-            self._runner.tell(f"  The estimated error is now {np.max(total):.1e}.")
+            self._runner.tell(
+                f"  The estimated error is now {min(np.max(total), LARGEST_TOTAL):.1e}."
+            )
 
+        if evidence.level.defect:
+            raise OutOfReach(evidence.level.defect)
         if evidence.lacks_second_opinion:
             self._get_second_opinion()
         if total_of(evidence.shares()).max() > self._accuracy:
@@ -124,9 +127,11 @@ class _Ladder:
         for source in unknown_sources:
             shares[source] = unknown_share(level)
             notes.append(
-                f"The error of {SOURCE_PHRASES[source]} is unknown, because no run was possible "
+                f"The error of {self._runner.name(source)} is unknown, because no run was possible "
                 "to compare with."
             )
+        if level.defect:
+            shares["time"] = unknown_share(level)
 
         holds_until = None
         if self._subject.times is not None:
@@ -139,7 +144,10 @@ class _Ladder:
         evidence = self.evidence
         resolution = planning.finer_resolution(evidence, source)
         reach.check(self._runner, evidence, source, resolution)
-        evidence.move_to(self._compute(resolution, f"refining {SOURCE_PHRASES[source]}"), source)
+        had_jump = "rough_potential" in evidence.level.result.warnings
+        evidence.move_to(self._compute(resolution, f"refining {self._runner.name(source)}"), source)
+        if "rough_potential" in evidence.level.result.warnings and not had_jump:
+            self._runner.tell("  V has a jump. With sampling: projected, far fewer points will do.")
 
     def _check(self, source: str) -> None:
         """Measure a source by a coarser run. If that run fails, nothing is learnt."""
@@ -150,7 +158,7 @@ class _Ladder:
             return
         # A ValueError comes from a scheme whose longer steps do not fit between the output times.
         with contextlib.suppress(BeyondLimits, SolverError, ValueError):
-            coarser = self._runner.compute(resolution, f"checking {SOURCE_PHRASES[source]}")
+            coarser = self._runner.compute(resolution, f"checking {self._runner.name(source)}")
             evidence.add(compare(self._subject, source, coarser, evidence.level))
 
     def _get_second_opinion(self) -> None:

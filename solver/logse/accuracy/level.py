@@ -59,6 +59,7 @@ class Level:
         grid_order: An upper bound of the order in the spacing. It is infinite for a spectral method
             with smooth coefficients.
         effort: What it took.
+        defect: Why the result is not what was asked for, such as a search that did not converge.
     """
 
     resolution: Resolution
@@ -73,6 +74,7 @@ class Level:
     time_order: int
     grid_order: float
     effort: Effort
+    defect: str = ""
 
     @property
     def grid(self) -> Grid:
@@ -145,6 +147,9 @@ class Subject(Protocol):
 
     def first_resolution(self, accuracy: float) -> Resolution:
         """Return a coarse resolution from which to refine."""
+
+    def placed_box(self, old: Resolution, new: Resolution) -> Resolution:
+        """Return `new`, whose box is centred on the old one, shifted to suit a wall of V."""
 
     def with_suitable_scheme(self, resolution: Resolution, accuracy: float) -> Resolution:
         """Return the resolution with the default scheme for its box, unless the user chose one."""

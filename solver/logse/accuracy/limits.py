@@ -52,7 +52,7 @@ class Limits:
         for key, (amount, unit) in demands.items():
             limit = getattr(self, key)
             if amount > limit:
-                return f"about {amount:.3g} {unit}, above the limit {key} = {limit:g}"
+                return f"about {amount:.3g} {unit}, above the limit {key} = {limit:.10g}"
         return ""
 
 

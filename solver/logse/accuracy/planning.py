@@ -71,7 +71,8 @@ def next_source(evidence: Evidence) -> str | None:
     is_crowded = level.tails.spatial.max() > max(CROWDED_BOX, level.tails.spectral.max())
     if is_crowded and not steps_matter:
         return "box"  # Waves that wrap around interfere, and make any grid look too coarse.
-    if evidence.is_saturated and level.resolution.tol:
+    steps_are_cleared = "time" in evidence.latest and not steps_matter
+    if evidence.is_saturated and level.resolution.tol and not steps_are_cleared:
         # Any change alters everything, so the distances do not tell which source is to blame.
         errors = {source: least_share(evidence.subject, source, level) for source in SOURCES}
         if steps_matter:
@@ -124,7 +125,7 @@ def finer_resolution(evidence: Evidence, source: str) -> Resolution:
     ratio = _space_ratio(level, source, excess, len(axes))
     if source == "grid":
         return resolution.with_grid_scaled(ratio, axes)
-    resolution = resolution.with_box_scaled(ratio, axes)
+    resolution = evidence.subject.placed_box(resolution, resolution.with_box_scaled(ratio, axes))
     if "time" in evidence.latest:  # Another scheme would make that measurement worthless.
         return resolution
     return evidence.subject.with_suitable_scheme(resolution, evidence.accuracy)
@@ -167,7 +168,7 @@ def coarser_resolution(evidence: Evidence, source: str) -> Resolution:
     ratio, _ = ratios[min(len(axes), 3)]
     if source == "grid":
         return resolution.with_grid_scaled(1 / ratio, axes)
-    return resolution.with_box_scaled(1 / ratio, axes)
+    return evidence.subject.placed_box(resolution, resolution.with_box_scaled(1 / ratio, axes))
 
 
 def _goal(evidence: Evidence, source: str) -> float:

@@ -16,8 +16,12 @@ CHEAP_SECONDS = 2
 # The order of a source is judged from at least this many refinements, and at most from that many.
 FEWEST_REFINEMENTS = 3
 MOST_REFINEMENTS = 5
+# A coarse grid or a small box can make a ground state seem to collapse or to spread. After so many
+# refinements, that is taken to be real.
+MOST_DEFECTIVE_LEVELS = 4
 # The order in the spacing, and in the length of the box, where u has zeros
 ORDER_WITH_ZEROS = 3
+NO_CONVERGENCE = 0.1  # as an order
 LARGEST_EXPONENT = 50  # It keeps the predicted cost of a hopeless case from overflowing.
 
 
@@ -27,6 +31,8 @@ class OutOfReach(Exception):
 
 def check(runner: Runner, evidence: Evidence, source: str, resolution: Resolution) -> None:
     """Raise OutOfReach if it is not worth computing `resolution`, which refines the source."""
+    if evidence.defective_levels >= MOST_DEFECTIVE_LEVELS:
+        raise OutOfReach(evidence.level.defect)
     history = evidence.refinements[source]
     if runner.cost(resolution).seconds < CHEAP_SECONDS or len(history) < FEWEST_REFINEMENTS:
         return
@@ -38,7 +44,7 @@ def check(runner: Runner, evidence: Evidence, source: str, resolution: Resolutio
             "or collapses. Use an earlier t_end"
         )
     order = _measured_order(history)
-    if order <= 0:
+    if order < NO_CONVERGENCE:
         raise OutOfReach(
             f"refining {SOURCE_PHRASES[source]} does not reduce the error. The data may be too "
             "rough, or the solution may collapse or amplify rounding errors. Ask for less, or use "

@@ -2,6 +2,7 @@
 
 import sys
 
+from ..error_sources import SOURCE_PHRASES
 from ..errors import SolverError
 from .level import Effort, Level, Subject
 from .limits import Cost, Limits, cost_of, predicted_cost
@@ -67,6 +68,12 @@ class Runner:
         self.work += level.work
         self._last_run = (resolution, level.effort)
         return level
+
+    def name(self, source: str) -> str:
+        """Return what a sentence calls a source."""
+        if source == "time" and self.subject.times is None:
+            return "the search"
+        return SOURCE_PHRASES[source]
 
     def tell(self, line: str) -> None:
         """Write a line of progress to standard error, if the user asked for that."""

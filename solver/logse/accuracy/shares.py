@@ -96,6 +96,9 @@ def remaining_share(subject: Subject, comparison: Comparison, level: Level) -> S
         error = np.maximum(error, least_share(subject, comparison.source, level))
     if comparison.source == "time" and is_on_finer_grid(level, comparison):
         error = np.maximum(error, _unconfirmed_error_of_steps(level))
+    if comparison.source == "time" and subject.survey.has_pulses and subject.times is not None:
+        # Both runs may have crossed a short pulse in the same steps, whose error only tol bounds.
+        error[1:] = np.maximum(error[1:], level.indicator("time")[1:])
     if comparison.source == "box":
         # The tails may miss the fastest waves. Then only the agreement of two boxes counts.
         too_fast = over_all_axes(level.tails.too_fast)

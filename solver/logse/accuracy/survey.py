@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..observe import integrals
 from ..space.grid import ComplexArray, Grid, RealArray
+from . import features
 from .resolution import Box, Resolution
 
 # By the number of axes: the intervals along each axis of the grid on which the data are sampled,
@@ -25,11 +26,8 @@ INTERVALS_IN_MANY_DIMENSIONS = 16
 MASS_WITHOUT_DECAY = 0.3
 # The spectrum is taken in a box that cuts off at most this share of the norm.
 NEGLIGIBLE_NORM = 1e-14
-# A grid misses a feature if, in some stretch of this many cells, it sees less than this share of
-# the total variation. A jump or a kink is seen by every grid.
-CELLS_IN_A_STRETCH = 4
-VARIATION_SEEN = 0.4
-ROUNDING = 1e-11  # Variation below this share of the largest value may be rounding error.
+# A grid holds a wavenumber safely if its largest one is this many times higher.
+WAVENUMBER_MARGIN = 1.3
 
 Sampler = Callable[[Grid], NDArray[Any]]
 
@@ -74,13 +72,29 @@ class Survey:
         in_space: The distribution of the initial data along each open axis.
         in_spectrum: Their distribution over the wavenumbers of each axis.
         peak: Their largest modulus.
-        largest_spacing: For some axes, the spacing above which a grid may miss a feature of V or s.
+        largest_spacing: For some axes, the spacing above which a grid may miss a narrow feature
+            of V or s.
+        amplified: For some axes, the highest wavenumber that the equation may amplify.
+        has_pulses: Whether V or s jumps in time, or changes much faster at times than usually.
     """
 
     in_space: dict[int, Distribution] = field(default_factory=dict)
     in_spectrum: dict[int, Distribution] = field(default_factory=dict)
     peak: float = 0.0
     largest_spacing: dict[int, float] = field(default_factory=dict)
+    amplified: dict[int, float] = field(default_factory=dict)
+    has_pulses: bool = False
+
+    def spacing_limit(self, axis: int) -> float:
+        """Return the spacing above which a grid may miss something without showing any sign."""
+        limit = self.largest_spacing.get(axis, math.inf)
+        if self.amplified.get(axis):
+            limit = min(limit, math.pi / (WAVENUMBER_MARGIN * self.amplified[axis]))
+        return limit
+
+    def add_amplified(self, axis: int, wavenumber: float) -> None:
+        """Note that waves up to this wavenumber may grow."""
+        self.amplified[axis] = max(self.amplified.get(axis, 0.0), wavenumber)
 
     def missed_norms(self, source: str, resolution: Resolution) -> RealArray:
         """Return for each axis the share of the initial norm that the "grid" or the "box" lacks."""
@@ -94,15 +108,17 @@ class Survey:
                 norms[axis] = distribution.norm_outside(-highest, highest)
         return norms
 
-    def add_initial_data(self, sampler: Sampler, grid: Grid, open_axes: tuple[int, ...]) -> None:
-        """Survey the initial data. `grid` is a fine grid in the user's box.
+    def add_initial_data(
+        self, sampler: Sampler, grid: Grid, open_axes: tuple[int, ...]
+    ) -> ComplexArray:
+        """Survey the initial data, and return their samples. `grid` is fine, in the user's box.
 
         Raises:
             ValueError: The data do not decay along an open axis.
         """
         if open_axes:
-            wide_grid = widened(grid, open_axes)
-            self.in_space = _distributions_in_space(sampler(wide_grid), wide_grid, open_axes)
+            wide_grid, values = _sample_widely(sampler, grid, open_axes)
+            self.in_space = _distributions_in_space(values, wide_grid, open_axes)
             box = list(grid.box)
             for axis, distribution in self.in_space.items():
                 _check_decay(distribution, wide_grid, axis)
@@ -113,18 +129,24 @@ class Survey:
         self.in_space = _distributions_in_space(values, grid, open_axes)
         self.in_spectrum = _distributions_in_spectrum(values, grid)
         self.peak = float(np.abs(values).max())
+        for axis in range(grid.ndim):
+            self.add_amplified(axis, features.highest_line(values, grid, axis, harmless=0))
+        return values
 
-    def add_coefficient(self, samples: Iterable[NDArray[Any]], grid: Grid, harmless: float) -> None:
-        """Survey V or s, from its values on a fine grid at a few times.
+    def add_coefficient(
+        self, values: NDArray[Any], grid: Grid, harmless: float, *, is_aliased: bool
+    ) -> None:
+        """Survey V or s, from its values on a fine grid at one time.
 
-        A feature is ignored if its mean over the box is below `harmless`.
+        A feature is ignored if its mean over the box is below `harmless`. A narrow one only matters
+        if the coefficient `is_aliased`, which means that a run takes its values at the points.
         """
-        for values in samples:
-            for axis, h in enumerate(grid.spacing):
-                stride = _largest_stride(values.swapaxes(0, axis), harmless)
-                if stride:
-                    known_spacing = self.largest_spacing.get(axis, math.inf)
-                    self.largest_spacing[axis] = min(known_spacing, stride * h)
+        for axis, h in enumerate(grid.spacing):
+            self.add_amplified(axis, features.highest_line(values, grid, axis, harmless))
+            stride = is_aliased and features.largest_stride(values.swapaxes(0, axis), harmless)
+            if stride:
+                known_spacing = self.largest_spacing.get(axis, math.inf)
+                self.largest_spacing[axis] = min(known_spacing, stride * h)
 
 
 def survey_grid(box: Box, boundary: tuple[str, ...], least_intervals: Iterable[int] = ()) -> Grid:
@@ -134,14 +156,24 @@ def survey_grid(box: Box, boundary: tuple[str, ...], least_intervals: Iterable[i
     return Grid(box, counts or intervals, boundary)
 
 
-def widened(grid: Grid, open_axes: tuple[int, ...]) -> Grid:
-    """Return the grid with as many points, in a box that is far larger along the open axes."""
-    box = list(grid.box)
-    for axis in open_axes:
-        left, right = box[axis]
-        margin = (WIDENING.get(grid.ndim, 2) - 1) * (right - left) / 2
-        box[axis] = (left - margin, right + margin)
-    return Grid(box, grid.intervals, grid.boundary)
+def _sample_widely(
+    sampler: Sampler, grid: Grid, open_axes: tuple[int, ...]
+) -> tuple[Grid, ComplexArray]:
+    """Return a grid with as many points in a far larger box, and the values on it."""
+    widening = WIDENING.get(grid.ndim, 2)
+    while True:
+        box = list(grid.box)
+        for axis in open_axes:
+            left, right = box[axis]
+            margin = (widening - 1) * (right - left) / 2
+            box[axis] = (left - margin, right + margin)
+        wide_grid = Grid(box, grid.intervals, grid.boundary)
+        try:
+            return wide_grid, sampler(wide_grid)
+        except ValueError:  # A formula such as sinh(x)/cosh(x)^2 overflows far out.
+            if widening <= 2:
+                raise
+            widening //= 2
 
 
 def _distributions_in_space(
@@ -174,42 +206,7 @@ def _check_decay(distribution: Distribution, wide_grid: Grid, axis: int) -> None
     if distribution.norm_outside(left + quarter, right - quarter) ** 2 > MASS_WITHOUT_DECAY:
         name = wide_grid.axis_names[axis]
         raise ValueError(
-            f"the initial data do not decay along the open axis {name}: much of their mass lies "
-            f"outside [{left + quarter:g}, {right - quarter:g}]. On the whole line they must have "
-            "a finite mass. Give a box that holds them, or use a periodic box or walls"
+            f"along the open axis {name}, much of the initial mass lies outside "
+            f"[{left + quarter:g}, {right - quarter:g}]. Give a box that roughly holds the initial "
+            "data. If they do not decay, use a periodic box or walls"
         )
-
-
-def _largest_stride(lines: NDArray[Any], harmless: float) -> int:
-    """Return how many points along axis 0 may be merged into a cell, or 0 if any number may."""
-    stride = 2
-    while 3 * CELLS_IN_A_STRETCH * stride <= len(lines):
-        harmless_variation = max(harmless * len(lines) / stride, ROUNDING * np.abs(lines).max())
-        if _misses_a_feature(lines, stride, harmless_variation):
-            return stride // 2
-        stride *= 2
-    return 0
-
-
-def _misses_a_feature(lines: NDArray[Any], stride: int, harmless_variation: float) -> bool:
-    """Return whether taking only every `stride`-th point may miss a bump or an oscillation."""
-    # Subtracting a moving average keeps a steep trap from hiding a small feature.
-    half_width = CELLS_IN_A_STRETCH * stride // 2
-    width = 2 * half_width + 1
-    sums = np.cumsum(lines, axis=0)
-    detail = lines[half_width + 1 : -half_width] - (sums[width:] - sums[:-width]) / width
-
-    for first in (0, stride // 2):  # A bump may lie exactly on a point of one of these grids.
-        values = detail[first:]
-        variation_so_far = np.cumsum(np.abs(np.diff(values, axis=0, prepend=values[:1])), axis=0)
-        true_variation = _sums_over_stretches(np.diff(variation_so_far[::stride], axis=0))
-        seen_variation = _sums_over_stretches(np.abs(np.diff(values[::stride], axis=0)))
-        is_missed = seen_variation < VARIATION_SEEN * true_variation
-        if (is_missed & (true_variation > harmless_variation)).any():
-            return True
-    return False
-
-
-def _sums_over_stretches(by_cell: RealArray) -> RealArray:
-    windows = np.lib.stride_tricks.sliding_window_view(by_cell, CELLS_IN_A_STRETCH, axis=0)
-    return windows.sum(axis=-1)

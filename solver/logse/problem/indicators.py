@@ -110,7 +110,7 @@ def _aliasing_error(
     if problem.sampling == "projected":  # The modes of V beyond the grid are dropped instead.
         mistaken = np.maximum(wavenumbers, largest)
     response = np.minimum(duration, 1 / (problem.kappa * mistaken**2))
-    is_new = wavenumbers > largest * (1 + 1e-9)
+    is_new = wavenumbers > largest * (1 - 1e-9)  # The grid holds only half of its last mode.
     mean_square = (profile * response**2)[is_new].sum()
     return math.sqrt(mean_square * grid.volume) / grid.norm(u)
 

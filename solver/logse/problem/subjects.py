@@ -21,6 +21,7 @@ from ..accuracy.resolution import Resolution, rounded_down
 from ..accuracy.survey import Survey
 from ..equation.powers import read_powers
 from ..equation.regularization import DEFAULT_EPS, Regularization
+from ..ground import GroundState
 from ..io.on_disk import MAX_LOADED_BYTES
 from ..observe import observables, tails
 from ..simulation import Options, Trial, checked_output
@@ -29,7 +30,7 @@ from ..stepping.choice import BM4_RESOLVED_RATE, ETD5_POTENTIAL_RATE
 from ..stepping.families.function import FunctionScheme
 from ..stepping.schemes import Scheme
 from ..stepping.settings import as_scheme, output_times
-from . import indicators, solving, surveying
+from . import indicators, solving, steep_walls, surveying
 from .any_grid import for_any_grid
 from .initial import FromGroundState
 
@@ -85,6 +86,9 @@ class _ProblemSubject:
             # The state is regularized as the run is, and so it follows the ε of each level.
             problem = replace(problem, initial=replace(initial, regularization=None))
         return problem, grid
+
+    def placed_box(self, old: Resolution, new: Resolution) -> Resolution:
+        return steep_walls.shifted_away(self._data.problem, old, new)
 
     def _first_eps(self, accuracy: float, peak: float) -> float:
         """Return an ε whose error is negligible, unless a singular power makes that too stiff."""
@@ -374,11 +378,21 @@ class Stationary(_ProblemSubject):
             time_order=0,
             grid_order=math.inf,
             effort=Effort(steps, TRANSFORMS_PER_ITERATION * steps, ARRAYS_OF_A_SEARCH, 0.0),
+            defect=self._defect(state),
         )
 
     def expected_effort(self, resolution: Resolution) -> Effort:
         transforms = TRANSFORMS_PER_ITERATION * GUESSED_STEPS
         return Effort(GUESSED_STEPS, transforms, ARRAYS_OF_A_SEARCH, longest_step=0.0)
+
+    def _defect(self, state: GroundState) -> str:
+        if "collapse" in state.warnings:
+            return "the state collapses, so there is no ground state. Use less mass or attraction"
+        if "fills_box" in state.warnings and len(self.open_axes) == state.grid.ndim:
+            return "nothing confines the state. Add a trap, or use a periodic box or walls"
+        if not state.converged:
+            return "the search does not converge. Give a better guess, or raise max_iterations"
+        return ""
 
     def aligned(self, u: ComplexArray, other: ComplexArray) -> ComplexArray:
         overlap = (u.conj() * other).sum()

@@ -23,6 +23,7 @@ from ..ground import DEFAULT_TOL, GroundState
 from ..io.on_disk import read_snapshots
 from ..simulation import Options, checked_output
 from ..solution import Solution, partial_path
+from ..stepping.settings import checked_tau_and_tol
 from .subjects import Evolution, Stationary
 
 if TYPE_CHECKING:
@@ -75,6 +76,9 @@ def solve(
     if problem.t_end is None:
         raise ValueError("the problem has no t_end. Give the final time, as in Problem(t_end=1)")
     output = checked_output(options.output)
+    max_tau = options.max_tau
+    if max_tau is not None:
+        max_tau = checks.positive("max_tau", max_tau)
     grid = None
     resolution = None
     if request.accuracy:
@@ -83,9 +87,12 @@ def solve(
         )
     else:
         grid = problem.grid(N)
-        settings = {name: getattr(options, name) for name in ("scheme", "tau", "tol", "max_tau")}
-        resolution = Resolution(problem.box, grid.intervals, options.eps, **settings)
+        tau, tol = checked_tau_and_tol(options.tau, options.tol)
+        eps = checks.real("eps", options.eps)
+        resolution = Resolution(problem.box, grid.intervals, eps, options.scheme, tau, tol, max_tau)
 
+    most_steps = min(request.limits.steps, checks.integer("max_steps", options.max_steps, 1))
+    request = request._replace(limits=replace(request.limits, steps=most_steps))
     subject = Evolution(problem, options, request.accuracy, grid, new_scheme)
     solution = _result(subject, resolution, request, shows_progress=options.progress is True)
     if finish:
@@ -126,7 +133,8 @@ def ground_state(
         _refuse_chosen_settings(defaults, N=N, tol=search["tol"], eps=regularization.eps)
     else:
         grid = problem.grid(N)
-        resolution = Resolution(problem.box, grid.intervals, regularization.eps, tol=search["tol"])
+        tol = checks.positive("tol", search["tol"])
+        resolution = Resolution(problem.box, grid.intervals, regularization.eps, tol=tol)
     subject = Stationary(problem, regularization, search, request.accuracy, grid, observe)
     return _result(subject, resolution, request, shows_progress=progress)
 

@@ -125,10 +125,7 @@ def checked_settings(
     max_steps: object,
 ) -> Settings:
     """Check the arguments of `solve` that concern the steps, and fill in their defaults."""
-    if (tau is None) == (tol is None):
-        raise ValueError("give either tau (a fixed step) or tol (adaptive steps), and not both")
-    fixed_step = _positive_or_none("tau", tau)
-    tolerance = _positive_or_none("tol", tol)
+    fixed_step, tolerance = checked_tau_and_tol(tau, tol)
     step_limit = checks.integer("max_steps", max_steps, 1)
     if tolerance is not None and not SMALLEST_TOL <= tolerance < 1:
         raise ValueError(f"tol must be at least {SMALLEST_TOL:g} and below 1, not {tol!r}")
@@ -165,6 +162,13 @@ def checked_settings(
         max_tau=span.max_tau,
         stable_step=stable_step,
     )
+
+
+def checked_tau_and_tol(tau: object, tol: object) -> tuple[float | None, float | None]:
+    """Return the two arguments as numbers. Exactly one of them must be None."""
+    if (tau is None) == (tol is None):
+        raise ValueError("give either tau (a fixed step) or tol (adaptive steps), and not both")
+    return _positive_or_none("tau", tau), _positive_or_none("tol", tol)
 
 
 def checked_span(times: tuple[float, ...], jumps: Any, max_tau: object) -> Span:

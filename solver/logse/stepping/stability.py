@@ -19,13 +19,21 @@ RELATIVE_CHANGE = 1e-6  # of ρ, for the difference quotient of ω
 
 
 def longest_stable_step(equation: Equation, u: ComplexArray) -> float:
-    """Return the limit for this state. The rate is averaged with the density as its weight."""
+    """Return the limit for this state."""
+    rate = coupling_rate(equation, u)
+    if not rate:
+        return math.inf
+    return LARGEST_COUPLING_PER_STEP / rate
+
+
+def coupling_rate(equation: Equation, u: ComplexArray) -> float:
+    """Return the mean of |ρ ω′(ρ)| with the density as its weight, or 0 if the state is 0."""
     rho = u.real**2 + u.imag**2
     _, frequency = equation.form.frequencies
     with np.errstate(all="ignore"):
         change = equation.evaluate(frequency, (1 + RELATIVE_CHANGE) * rho)
         change = np.abs(change - equation.evaluate(frequency, rho))
         rate = float((rho * change).sum() / rho.sum() / RELATIVE_CHANGE)
-    if not 0 < rate < math.inf:  # The equation is linear, or the state is 0.
-        return math.inf
-    return LARGEST_COUPLING_PER_STEP / rate
+    if not math.isfinite(rate):
+        return 0.0
+    return rate
