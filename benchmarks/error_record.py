@@ -25,6 +25,7 @@ PROBLEMS = 330
 MOST_WRONG = 0.01
 LARGEST_EXCESS = 2
 TOO_LOW = 0.7  # An estimate below this multiple of the true error is counted as too low.
+CLEAR_LEAD = 1.5
 WORST_CASES = 3
 
 
@@ -35,11 +36,13 @@ class Quality:
     Attributes:
         ratio: The estimate divided by the true error, each at its largest.
         names_main_source: Whether the largest share is that of the true main source.
+        is_clear_cut: Whether the true main source is at least CLEAR_LEAD times any other.
         covered: For each observable, whether its error bar holds the true value at the end.
     """
 
     ratio: float
     names_main_source: bool
+    is_clear_cut: bool
     covered: list[bool]
 
 
@@ -64,13 +67,19 @@ def quality_of(case: Any, solution: logse.Solution, truth: Any) -> Quality:
     assert budget
     errors = error_cases.distance(case, solution, truth)
     shares = error_cases.true_shares(case, solution, truth)
-    main_source = max(shares, key=lambda source: shares[source][np.argmax(errors)])
+    at_worst = {source: values[np.argmax(errors)] for source, values in shares.items()}
+    *_, runner_up, main_source = sorted(at_worst, key=lambda source: at_worst[source])
     values = {"mass": solution.mass, "energy": solution.energy, **solution.observables}
     covered = [
         bool(abs(values[name][-1] - true_values[-1]) <= budget.observables[name][-1])
         for name, true_values in truth.observables.items()
     ]
-    return Quality(budget.total.max() / errors.max(), budget.largest_source == main_source, covered)
+    return Quality(
+        ratio=budget.total.max() / errors.max(),
+        names_main_source=budget.largest_source == main_source,
+        is_clear_cut=at_worst[main_source] >= CLEAR_LEAD * at_worst[runner_up],
+        covered=covered,
+    )
 
 
 def measure(seed: int) -> Outcome:
@@ -132,8 +141,11 @@ def print_counts(outcomes: list[Outcome]) -> None:
         too_low = sum(quality.ratio < TOO_LOW for quality in qualities)
         named = np.mean([quality.names_main_source for quality in qualities])
         covered = np.mean([flag for quality in qualities for flag in quality.covered])
-        rows.append([mode, f"{too_low} of {len(qualities)}", f"{named:.1%}", f"{covered:.1%}"])
-    headings = ["", f"estimate < {TOO_LOW} true", "main source named", "error bars that hold"]
+        clear = np.mean([each.names_main_source for each in qualities if each.is_clear_cut])
+        shares = [f"{share:.1%}" for share in (named, clear, covered)]
+        rows.append([mode, f"{too_low} of {len(qualities)}", *shares])
+    headings = ["", f"estimate < {TOO_LOW} true", "main source named"]
+    headings += [f"the same, if it leads by {CLEAR_LEAD}", "error bars that hold"]
     print_table("How often a budget is right", headings, rows)
 
 

@@ -303,7 +303,7 @@ def _take_steps(run: _Run, pauses: _Pauses, checkpoint: Checkpoint | None) -> So
 def _destination_of_snapshots(output: Path | None, trial: Trial | None) -> str:
     """Return where the snapshots go. A checkpoint can only be resumed with the same destination."""
     if trial:
-        return f"a trial with the open axes {trial.tails.open_axes}"
+        return f"a trial with the open ends {trial.tails.open_ends}"
     if output:
         return "a run file"
     return "memory"

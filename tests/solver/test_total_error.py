@@ -71,8 +71,10 @@ def test_the_one_coarse_setting_is_named_and_measured(source, words, box, settin
 
 @pytest.mark.parametrize("scheme", [*logse.SCHEMES, strang])
 def test_each_scheme_gets_an_estimate_at_each_output_time(scheme):
-    problem = GAUSSIAN.replace(box=(-6, 10))
-    solution = problem.solve(64, tau=0.01, scheme=scheme, save_at=[0.5], estimate_error=True)
+    problem = GAUSSIAN.replace(box=(-8, 12))
+    is_of_high_order = scheme is not strang and logse.SCHEMES[scheme].order > 4
+    tau = 0.1 if is_of_high_order else 0.01  # The exact solution is only good to 1e-12.
+    solution = problem.solve(80, tau=tau, scheme=scheme, save_at=[0.5], estimate_error=True)
     for index, t in [(1, 0.5), (2, 1)]:
         exact = logse.exact.gaussian(WIDE, t, lam=-1, alpha=2, velocity=1)
         u = transfer(solution.snapshots[index], solution.grid, WIDE, (0,))

@@ -20,7 +20,8 @@ Read the files in this order:
     reach.py        when it gives up
     horizon.py      the time up to which an accuracy holds, if it cannot be met throughout
     survey.py       what the data demand of the first grid and box, found without a run
-    first_guess.py  that grid and box
+    features.py     the narrow features and spectral lines for which it looks
+    first_guess.py  the first grid and box
     steps.py        how the time steps are refined, and checked against another scheme
     runner.py       computes levels within the limits, and shows the progress
     limits.py       the limits, and the model of the cost of a run

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..observe import integrals
 from ..space.grid import ComplexArray, Grid, RealArray
 from ..space.transfer import transfer
 from .level import Level, Subject, over_all_axes
@@ -25,8 +26,10 @@ ROUGH_GRID_ORDER = 2.6
 ROUGH_TIME_ORDER = 2
 # The error of a rough state has been seen to reach this multiple of its spectral tail.
 MOST_ERROR_PER_TAIL = 50
-# Fixed steps are taken to converge at most at this order, until their order has been measured.
-CAUTIOUS_ORDER = 1.5
+# Fixed steps are taken to converge at most at these orders: until their order has been measured,
+# and for a rough state.
+UNMEASURED_ORDER = 2.2
+ROUGH_FIXED_ORDER = 1.5
 # An error is taken to fall at this fraction of the order that was measured for it.
 TRUST_IN_ORDER = 0.8
 HIGHEST_ORDER = 5  # Schemes of a higher order rarely show it.
@@ -124,10 +127,26 @@ def distances(subject: Subject, coarse: Level, fine: Level) -> RealArray:
     for output in range(len(result)):
         fine_state = fine.snapshots[output]
         state = transfer(coarse.snapshots[output], coarse.grid, fine.grid, subject.open_axes)
-        difference = fine.grid.norm(subject.aligned(state, fine_state) - fine_state)
+        square = fine.grid.norm(subject.aligned(state, fine_state) - fine_state) ** 2
+        difference = math.sqrt(
+            square + _mass_before_first_points(coarse.grid, fine.grid, fine_state)
+        )
         if difference:
             result[output] = difference / (fine.grid.norm(fine_state) or difference)
     return result
+
+
+def _mass_before_first_points(small: Grid, large: Grid, u: ComplexArray) -> float:
+    """Return the mass of u in the half cell before the left end of the small box, on each axis.
+
+    The sum over the points counts that half cell as inside. It holds much of a steep tail.
+    """
+    mass = 0.0
+    for axis, h in enumerate(large.spacing):
+        index = round((small.box[axis][0] - large.box[axis][0]) / h)
+        if index > 0:
+            mass += h / 2 * integrals.marginal(large, np.abs(u) ** 2, axis)[index]
+    return mass
 
 
 def absolute_distances(subject: Subject, coarse: Level, fine: Level) -> dict[str, RealArray]:
@@ -192,10 +211,13 @@ def _reduction_of_adaptive_steps(coarse: Level, fine: Level, distance: float) ->
 
 def _order_of_fixed_steps(fine: Level, measured_order: float | None) -> float:
     if measured_order is None:
-        return min(TRUST_IN_ORDER * (fine.time_order or 1), CAUTIOUS_ORDER)
-    order = TRUST_IN_ORDER * min(measured_order, fine.time_order or HIGHEST_ORDER, HIGHEST_ORDER)
+        order = min(TRUST_IN_ORDER * (fine.time_order or 1), UNMEASURED_ORDER)
+    else:
+        order = TRUST_IN_ORDER * min(
+            measured_order, fine.time_order or HIGHEST_ORDER, HIGHEST_ORDER
+        )
     if fine.is_rough:
-        return min(order, CAUTIOUS_ORDER)
+        return min(order, ROUGH_FIXED_ORDER)
     return order
 
 

@@ -5,6 +5,7 @@ ripples that one coarse setting sends out are not mistaken for the error of the 
 first, which also keeps fixed steps stable on the finer grid.
 """
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +29,7 @@ GRID_RATIOS = (2, 1.5, 1.2)
 BOX_RATIOS = {1: (1.5, 1.2), 2: (1.3, 1.15), 3: (1.25, 1.1)}  # by the number of open axes
 # A grid is not doubled along each axis if that gives more points, because it would take too long.
 MOST_DOUBLED_POINTS = 2**20
-STEEP_TAIL = 1.5  # The tail of a state may raise the measured error of its box by this factor.
+COMPARABLE = 0.25  # Two errors are comparable if neither is below this fraction of the other.
 EPS_FACTOR = 1000
 # ε gets no run of its own if its rough bound is below this fraction of the total.
 NEGLIGIBLE_EPS_SHARE = 0.01
@@ -58,14 +59,11 @@ class _Estimate:
     def budget(self) -> ErrorBudget:
         """Make the comparisons, and return the budget."""
         self._measure("time")
-        is_box_first = self._is_box_worse_than_grid()
-        if is_box_first:
-            self._measure("box")
-        self._measure("grid")
-        if self._level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * total_of(self._shares).max():
-            self._measure("eps")
-        if self._subject.open_axes and not is_box_first:
-            self._measure("box")
+        self._measure_the_others()
+        if self._may_be_misled_by_steps():
+            with contextlib.suppress(BeyondLimits, SolverError):
+                self._base = self._second_opinion()
+                self._measure_the_others()
         if self._subject.open_axes:
             self._add_error_between_points()
         if self._level.defect:
@@ -75,6 +73,29 @@ class _Estimate:
         return assemble(
             self._runner, self._level, self._shares, self._notes, distances=self._distances
         )
+
+    def _measure_the_others(self) -> None:
+        """Measure the sources other than the steps, the worse of the grid and the box first."""
+        is_box_first = self._is_box_worse_than_grid()
+        if is_box_first:
+            self._measure("box")
+        self._measure("grid")
+        if self._level.eps_bound[-1] > NEGLIGIBLE_EPS_SHARE * total_of(self._shares).max():
+            self._measure("eps")
+        if self._subject.open_axes and not is_box_first:
+            self._measure("box")
+
+    def _may_be_misled_by_steps(self) -> bool:
+        """Return whether the error of fixed steps may have passed for that of another source.
+
+        Half the step can still resonate with the waves that a finer grid or a larger box admits.
+        """
+        if not self._base.resolution.tau or self._has_second_opinion:
+            return False
+        errors = {source: share.state.max() for source, share in self._shares.items()}
+        time_error = errors.pop("time")
+        other_error = max(errors.values())
+        return bool(min(time_error, other_error) > COMPARABLE * max(time_error, other_error))
 
     def _add_error_between_points(self) -> None:
         """Raise the share of the box so that the total covers the distance from the finest run.
@@ -118,13 +139,8 @@ class _Estimate:
         finer = steps.stable_level(self._runner, self._finer_resolution(source), purpose)
         comparison = compare(self._subject, source, base, finer)
         self._shares[source] = coarse_share(self._subject, comparison, finer)
-        if source == "box":
-            # The points of a coarse grid miss part of a steep tail just outside the box.
-            share = self._shares["box"]
-            by_tail = np.minimum(least_share(self._subject, "box", base), STEEP_TAIL * share.state)
-            self._shares["box"] = share._replace(state=np.maximum(share.state, by_tail))
         self._base = finer
-        if source == "grid":
+        if source == "grid" and not self._distances:
             self._distances = absolute_distances(self._subject, self._level, finer)
 
     def _finer_resolution(self, source: str) -> Resolution:

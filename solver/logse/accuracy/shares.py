@@ -121,8 +121,9 @@ def is_on_finer_grid(level: Level, comparison: Comparison) -> bool:
 def coarse_share(subject: Subject, comparison: Comparison, fine: Level) -> Share:
     """Return the share of the comparison's source in its coarse level."""
     remaining = remaining_share(subject, comparison, fine)
-    # Adding two saturated errors would give more than any two states of that mass can differ by.
-    error = comparison.distance + np.where(comparison.distance > SATURATED, 0, remaining.state)
+    # A saturated distance is already as large as two states of that mass can differ by.
+    remainder = np.where(comparison.distance > SATURATED, 0, remaining.state)
+    error = comparison.distance + remainder
     observables = {}
     for name, change in comparison.changes.items():
         observables[name] = change + remaining.observables[name]

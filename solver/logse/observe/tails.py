@@ -6,7 +6,7 @@ version, which begins further in. The ratio of the two shows how fast the state 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -24,6 +24,9 @@ LOOKS = 32
 STARTS = {"grid": (TOP_MODES_FROM, 0.6), "box": (1 - 2 * RIM_SHARE, 0.7)}
 # A wave that travels this share of the box between two looks may cross the edge unseen.
 UNSEEN_TRAVEL = 1 / 4
+
+# For each open axis, the ends at which waves can leave the box: -1 for the left, 1 for the right
+OpenEnds = Mapping[int, tuple[int, ...]]
 
 
 class Tails(NamedTuple):
@@ -69,12 +72,12 @@ class TailWatch:
     """Keeps the `TailRecord` of one run."""
 
     def __init__(
-        self, grid: Grid, open_axes: Sequence[int], times: Sequence[float], kappa: float
+        self, grid: Grid, open_ends: OpenEnds, times: Sequence[float], kappa: float
     ) -> None:
         self._grid = grid
         self._kappa = kappa
         self._interval = (times[-1] - times[0]) / LOOKS
-        self.open_axes = open_axes
+        self.open_ends = open_ends
         self.record = TailRecord(last_look=times[0])
 
     def is_due(self, t: float) -> bool:
@@ -85,7 +88,7 @@ class TailWatch:
         """Measure the tails of the state at time t, which is given by its spectrum."""
         record = self.record
         travel_per_wavenumber = 2 * self._kappa * (t - record.last_look)
-        tails = tails_of(self._grid, spectrum, self.open_axes, travel_per_wavenumber)
+        tails = tails_of(self._grid, spectrum, self.open_ends, travel_per_wavenumber)
         record.largest = np.maximum(record.largest, np.array(tails)).tolist()
         record.last_look = t
 
@@ -100,7 +103,7 @@ class TailWatch:
 
 
 def tails_of(
-    grid: Grid, spectrum: ComplexArray, open_axes: Sequence[int], travel_per_wavenumber: float = 0
+    grid: Grid, spectrum: ComplexArray, open_ends: OpenEnds, travel_per_wavenumber: float = 0
 ) -> Tails:
     """Return the tails of one state.
 
@@ -115,16 +118,17 @@ def tails_of(
         fractions = wavenumbers / wavenumbers.max()
         tails.spectral[axis] = _share(profile, fractions >= STARTS["grid"][0])
         tails.wide_spectral[axis] = _share(profile, fractions >= STARTS["grid"][1])
-        if axis in open_axes:
+        if axis in open_ends:
             travel = travel_per_wavenumber * wavenumbers
             tails.too_fast[axis] = _share(profile, travel > UNSEEN_TRAVEL * grid.lengths[axis])
     del power  # On a large grid, the next arrays need its memory.
 
-    if open_axes:
+    if open_ends:
         density = np.abs(grid.to_space(spectrum)) ** 2
-        for axis in open_axes:
+        for axis in open_ends:
             profile = integrals.marginal(grid, density, axis)
-            fractions = np.abs(np.linspace(-1, 1, len(profile), endpoint=False))
+            positions = np.linspace(-1, 1, len(profile), endpoint=False)
+            fractions = np.max([end * positions for end in open_ends[axis]], axis=0)
             tails.spatial[axis] = _share(profile, fractions >= STARTS["box"][0])
             tails.wide_spatial[axis] = _share(profile, fractions >= STARTS["box"][1])
     return tails

@@ -18,6 +18,7 @@ from .any_grid import FIELD_KEYS
 if TYPE_CHECKING:
     from . import Problem
 
+STRONG_MODE = 1e-3  # as a share of the largest power in the spectrum
 STATES_FOR_ALIASING = 3  # so many, evenly spaced from the first to the last
 # A user's observable is evaluated again on the interpolant, with this many times the points along
 # one axis. It is odd, so that the new points break any symmetry of the old ones about a jump.
@@ -85,7 +86,8 @@ def _aliasing_error(
     """Evaluate the right-hand side with twice the points along an axis, and weigh its new modes.
 
     The grid mistakes the wavenumber K + d for K - d, where K is its largest. A forcing of that mode
-    changes it by the forcing times 1/(κ(K - d)²), or times the duration if that is less.
+    changes it by the forcing times 1/(κ(K - d)²), or times the duration if that is less. But the
+    forcing has the frequencies of the strong modes of the state, and so resonates with those.
     """
     intervals = list(grid.intervals)
     intervals[axis] *= 2
@@ -110,9 +112,20 @@ def _aliasing_error(
     if problem.sampling == "projected":  # The modes of V beyond the grid are dropped instead.
         mistaken = np.maximum(wavenumbers, largest)
     response = np.minimum(duration, 1 / (problem.kappa * mistaken**2))
+    response[_is_occupied(grid, u, axis, mistaken)] = min(duration, response.max())
     is_new = wavenumbers > largest * (1 - 1e-9)  # The grid holds only half of its last mode.
     mean_square = (profile * response**2)[is_new].sum()
     return math.sqrt(mean_square * grid.volume) / grid.norm(u)
+
+
+def _is_occupied(grid: Grid, u: ComplexArray, axis: int, wavenumbers: RealArray) -> Any:
+    """Return for each |ξ| in `wavenumbers` whether the state has a strong mode there."""
+    basis = grid.bases[axis]
+    power = np.abs(grid.to_spectrum(u).swapaxes(0, axis)) ** 2
+    profile = power.reshape(len(power), -1).sum(axis=1)
+    strong_wavenumbers = np.abs(basis.wavenumbers[profile > STRONG_MODE * profile.max()])
+    unit = abs(basis.wavenumbers[1])
+    return np.isin(np.rint(wavenumbers / unit), np.rint(strong_wavenumbers / unit))
 
 
 def peak_errors(grid: Grid, states: Any) -> RealArray:

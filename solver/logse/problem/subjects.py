@@ -63,6 +63,7 @@ class _ProblemSubject:
     """What the evolution and the ground state have in common. `Subject` explains the methods."""
 
     times: RealArray | None = None
+    survey: Survey
 
     def __init__(
         self, problem: Problem, regularization: Regularization, columns: Any, grid: Grid | None
@@ -88,7 +89,14 @@ class _ProblemSubject:
         return problem, grid
 
     def placed_box(self, old: Resolution, new: Resolution) -> Resolution:
-        return steep_walls.shifted_away(self._data.problem, old, new)
+        return steep_walls.shifted_away(self._data.problem, self.survey, old, new)
+
+    def _open_ends(self, resolution: Resolution) -> tails.OpenEnds:
+        """Return the ends of each open axis that are not in a wall of V."""
+        open_ends: dict[int, tuple[int, ...]] = dict.fromkeys(self.open_axes, (-1, 1))
+        for axis, wall in steep_walls.walls_of(self._data.problem, self.survey, resolution).items():
+            open_ends[axis] = (-wall.side,)
+        return open_ends
 
     def _first_eps(self, accuracy: float, peak: float) -> float:
         """Return an ε whose error is negligible, unless a singular power makes that too stiff."""
@@ -156,7 +164,7 @@ class Evolution(_ProblemSubject):
         assert self.times is not None
         problem, grid = self._problem_at(resolution)
         trial = Trial(
-            tails.TailWatch(grid, self.open_axes, self.times.tolist(), problem.kappa),
+            tails.TailWatch(grid, self._open_ends(resolution), self.times.tolist(), problem.kappa),
             self._folder_for(grid),
         )
         options = self._options_at(resolution, problem, show_progress)
@@ -323,7 +331,7 @@ class Stationary(_ProblemSubject):
         self._guess = None
         if search["guess"] is not None:
             self._guess = for_any_grid(replace(problem, initial=search["guess"]), None, grid)
-        self.survey: Survey = surveying.survey_of(
+        self.survey = surveying.survey_of(
             self._data, accuracy or SURVEY_ACCURACY, with_initial_data=False
         )
 
@@ -361,7 +369,7 @@ class Stationary(_ProblemSubject):
         wavenumber = grid.gradient_norm(state.u) / grid.norm(state.u)
         gap = problem.kappa * max(wavenumber, math.pi / max(grid.lengths)) ** 2
         any_grid_problem = replace(self._data.problem, box=resolution.box)
-        state_tails = tails.tails_of(grid, grid.to_spectrum(u), self.open_axes)
+        state_tails = tails.tails_of(grid, grid.to_spectrum(u), self._open_ends(resolution))
         steps = state.iterations
         return Level(
             resolution=resolution,
