@@ -377,7 +377,7 @@ def test_a_mistake_is_explained(settings, message):
 def test_a_study_without_a_budget_may_use_the_names_of_its_columns():
     names = ["accuracy", "chosen_N", "mass_error_bar"]
     observables = ", ".join(f"{name}: integral(rho)" for name in names)
-    table = build(f"kind: scan, tau: 0.1, observables: {{{observables}}}").table
+    table = build(f"kind: scan, N: 64, tau: 0.1, observables: {{{observables}}}").table
     for name in names:
         assert table[name][0] == pytest.approx(table["mass"][0])
 

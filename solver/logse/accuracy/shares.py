@@ -121,6 +121,12 @@ def is_on_finer_grid(level: Level, comparison: Comparison) -> bool:
 def coarse_share(subject: Subject, comparison: Comparison, fine: Level) -> Share:
     """Return the share of the comparison's source in its coarse level."""
     remaining = remaining_share(subject, comparison, fine)
+    if comparison.source == "grid" and fine.is_rough and fine.grid_order == math.inf:
+        # The aliasing of a rough state is a loose bound. Here the distance is the better guide.
+        missed_norm = math.hypot(*subject.survey.missed_norms("grid", fine.resolution))
+        bound = np.maximum(comparison.remainder_factor * comparison.distance, missed_norm)
+        bound = np.maximum(bound, over_all_axes(fine.tails.spectral))
+        remaining = remaining._replace(state=np.minimum(remaining.state, bound))
     # A saturated distance is already as large as two states of that mass can differ by.
     remainder = np.where(comparison.distance > SATURATED, 0, remaining.state)
     error = comparison.distance + remainder
