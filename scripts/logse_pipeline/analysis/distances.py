@@ -8,7 +8,7 @@ import numpy as np
 import logse
 from logse.interface import ComplexArray
 
-# A point that is less than this fraction of a spacing outside a box counts as lying on its edge.
+# A point that is less than this fraction of a spacing inside a box counts as lying on its edge.
 ON_THE_EDGE = 1e-9
 
 
@@ -49,20 +49,23 @@ def with_outside(errors: list[float], grid: logse.Grid, whole: State) -> list[fl
     A run stands for 0 outside its box, so all that the reference has there is error.
     """
     reference_grid, reference = whole
-    is_outside = np.zeros(reference_grid.shape, bool)
+    share_inside = np.ones(reference_grid.shape)  # of the cell around each point
     for axis, (left, right) in enumerate(grid.box):
         if reference_grid.box[axis] != (left, right):
-            x = reference_grid.mesh[axis] + ON_THE_EDGE * reference_grid.spacing[axis]
-            is_outside |= (x < left) | (x >= right)
+            x = reference_grid.mesh[axis]
+            cells_from_edge = np.minimum(x - left, right - x) / reference_grid.spacing[axis]
+            share_inside = share_inside * np.clip(cells_from_edge + 0.5, 0, 1)
+    is_outside = share_inside <= 0.5 + ON_THE_EDGE
     if not is_outside.any():
         return errors
 
-    l2_outside = reference_grid.norm(is_outside * reference)
+    weights = np.sqrt(1 - share_inside)
+    l2_outside = reference_grid.norm(weights * reference)
     h1_outside = l2_outside
     for axis, spacing in enumerate(reference_grid.spacing):
         # Differences are local. A spectral derivative would carry errors from inside the box.
         derivative = np.gradient(reference, spacing, axis=axis)
-        h1_outside = math.hypot(h1_outside, reference_grid.norm(is_outside * derivative))
+        h1_outside = math.hypot(h1_outside, reference_grid.norm(weights * derivative))
     l2_error, h1_error, linf_error = errors
     return [
         math.hypot(l2_error, l2_outside),
