@@ -379,7 +379,7 @@ def test_a_study_without_a_budget_may_use_the_names_of_its_columns():
     observables = ", ".join(f"{name}: integral(rho)" for name in names)
     table = build(f"kind: scan, N: 64, tau: 0.1, observables: {{{observables}}}").table
     for name in names:
-        assert table[name][0] == pytest.approx(table["mass"][0])
+        assert float(table[name][0]) == pytest.approx(table["mass"][0])
 
 
 def test_what_cannot_be_extended_is_refused_before_any_job():

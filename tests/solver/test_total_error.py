@@ -178,6 +178,11 @@ def test_an_array_stands_for_its_interpolant_and_the_budget_says_so():
     assert "interpolant of the given values, and 0 outside" in str(solution.error)
 
 
+def test_the_smallest_tol_gets_a_finite_estimate():
+    solution = GAUSSIAN.replace(t_end=0.01).solve(128, tol=1e-15, estimate_error=True)
+    assert 0 < solution.error.time[-1] < 1e-12
+
+
 def test_a_run_beyond_the_limits_leaves_its_share_unknown():
     with pytest.warns(logse.AccuracyWarning, match="could not be estimated.*limit points = 100"):
         solution = GAUSSIAN.solve(96, tol=1e-6, estimate_error=True, limits={"points": 100})

@@ -12,6 +12,7 @@ Read the files in this order:
     resolution.py   the settings, and how each source is refined
     level.py        a level, and the `Subject` that computes levels
     comparison.py   the error of one source, from two levels
+    reduction.py    how fast that error falls
     shares.py       the error that remains in a level, for the state and for the observables
     estimate.py     `estimate_error`: compares the user's level with finer ones
     ladder.py       `accuracy`: refines the largest source until the total is small enough
@@ -27,5 +28,6 @@ Read the files in this order:
     limits.py       the limits, and the model of the cost of a run
     assembly.py     puts the shares together into an `ErrorBudget`
 
-Nothing here knows what a `Problem` is. `problem/subjects.py` connects the two.
+Nothing here knows what a `Problem` is. `problem/evolution.py` and `problem/stationary.py` connect
+the two.
 """

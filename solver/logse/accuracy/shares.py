@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..space.grid import RealArray
-from .comparison import SATURATED, Comparison
+from .comparison import Comparison
 from .level import MISSED_TWICE, Level, Subject, over_all_axes
+from .reduction import SATURATED
 
 # The error of a smooth state on a grid is taken to be at least this multiple of its indicator.
 ERROR_PER_GRID_INDICATOR = 1.5

@@ -24,7 +24,8 @@ from ..io.on_disk import read_snapshots
 from ..simulation import Options, checked_output
 from ..solution import Solution, partial_path
 from ..stepping.settings import checked_tau_and_tol
-from .subjects import Evolution, Stationary
+from .evolution import Evolution
+from .stationary import Stationary
 
 if TYPE_CHECKING:
     from . import Problem

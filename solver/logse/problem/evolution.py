@@ -1,4 +1,4 @@
-"""The evolution and the ground state of a problem, as `Subject`s that `logse.accuracy` refines."""
+"""The evolution of a problem in time, as a `Subject` that `logse.accuracy` refines."""
 
 from __future__ import annotations
 
@@ -18,40 +18,26 @@ from ..accuracy import first_guess
 from ..accuracy.level import Effort, Level
 from ..accuracy.limits import ARRAYS_PER_STAGE, BYTES_PER_POINT, OTHER_ARRAYS
 from ..accuracy.resolution import Resolution, rounded_down
-from ..accuracy.survey import Survey
-from ..equation.powers import read_powers
-from ..equation.regularization import DEFAULT_EPS, Regularization
-from ..ground import GroundState
+from ..equation.regularization import Regularization
 from ..io.on_disk import MAX_LOADED_BYTES
-from ..observe import observables, tails
+from ..observe import tails
 from ..simulation import Options, Trial, checked_output
 from ..space.grid import ComplexArray, Grid, RealArray
 from ..stepping.choice import BM4_RESOLVED_RATE, ETD5_POTENTIAL_RATE
 from ..stepping.families.function import FunctionScheme
 from ..stepping.schemes import Scheme
 from ..stepping.settings import as_scheme, output_times
-from . import indicators, solving, steep_walls, surveying
-from .any_grid import for_any_grid
-from .initial import FromGroundState
+from . import indicators, solving, surveying
+from .subject import GUESSED_STEPS, LEAST_ROUNDING, SURVEY_ACCURACY, ProblemSubject
 
 if TYPE_CHECKING:
     from . import Problem
 
-# Data are surveyed for `estimate_error` as they would be for this accuracy.
-SURVEY_ACCURACY = 1e-6
-FIRST_FIXED_STEPS = 32
+FIRST_FIXED_STEPS = 32  # for a scheme without adaptive steps
 # The longest first step is this fraction of the run, so that the tails are seen a few times.
 FIRST_MAX_STEP = 0.35
-# Guesses for a run that has no earlier one to go by
-GUESSED_STEPS = 30
-TRANSFORMS_PER_ITERATION = 4  # of the search for a ground state
-ARRAYS_OF_A_SEARCH = 20
-# With the default ε of a state whose peak is 1, the logarithm causes an error of about 1e-12. The
-# first ε is smaller if the accuracy needs that, by this factor below the accuracy.
-EPS_PER_ACCURACY = 1e-4
 # Rounding errors repeat from step to step, and so add up linearly. These sizes were measured on a
 # Gausson. A splitting computes each state anew, and most other schemes only an increment.
-LEAST_ROUNDING = 5e-15
 ROUNDING_PER_NEW_STATE = 4e-16
 ROUNDING_PER_INCREMENT = 4e-17
 # Point values locate a jump of V only to within one spacing, and second differences have order 2.
@@ -59,54 +45,7 @@ ORDER_WITH_A_JUMP = 1
 ORDER_OF_DIFFERENCES = 2
 
 
-class _ProblemSubject:
-    """What the evolution and the ground state have in common. `Subject` explains the methods."""
-
-    times: RealArray | None = None
-    survey: Survey
-
-    def __init__(
-        self, problem: Problem, regularization: Regularization, columns: Any, grid: Grid | None
-    ) -> None:
-        self._users_problem = problem
-        self._users_grid = grid
-        self._regularization = regularization
-        self._data = for_any_grid(problem, columns, grid)
-        self._is_regularized = any(term.needs_regularization for term in problem.terms)
-        self.open_axes = problem.open_axes
-        self.notes = self._data.notes
-
-    def _problem_at(self, resolution: Resolution) -> tuple[Problem, Grid]:
-        """Return the problem in the box of a resolution, and the grid."""
-        problem = replace(self._data.problem, box=resolution.box)
-        grid = problem.grid(resolution.N)
-        if grid == self._users_grid:  # The user's own run must see the user's own data.
-            problem = self._users_problem
-        initial = problem.initial
-        if isinstance(initial, FromGroundState) and initial.regularization == self._regularization:
-            # The state is regularized as the run is, and so it follows the ε of each level.
-            problem = replace(problem, initial=replace(initial, regularization=None))
-        return problem, grid
-
-    def placed_box(self, old: Resolution, new: Resolution) -> Resolution:
-        return steep_walls.shifted_away(self._data.problem, self.survey, old, new)
-
-    def _open_ends(self, resolution: Resolution) -> tails.OpenEnds:
-        """Return the ends of each open axis that are not in a wall of V."""
-        open_ends: dict[int, tuple[int, ...]] = dict.fromkeys(self.open_axes, (-1, 1))
-        for axis, wall in steep_walls.walls_of(self._data.problem, self.survey, resolution).items():
-            open_ends[axis] = (-wall.side,)
-        return open_ends
-
-    def _first_eps(self, accuracy: float, peak: float) -> float:
-        """Return an ε whose error is negligible, unless a singular power makes that too stiff."""
-        scale = 10.0 ** round(math.log10(peak or 1))
-        if self._users_problem.nonlinearity and _has_singular_power(self._users_problem):
-            return rounded_down(scale * accuracy * 0.1)
-        return rounded_down(scale * min(DEFAULT_EPS, EPS_PER_ACCURACY * accuracy))
-
-
-class Evolution(_ProblemSubject):
+class Evolution(ProblemSubject):
     """The solution of a problem from `t_start` to `t_end`.
 
     Attributes:
@@ -311,114 +250,6 @@ class Evolution(_ProblemSubject):
         return problem.duration / steps
 
 
-class Stationary(_ProblemSubject):
-    """The ground state of a problem."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        regularization: Regularization,
-        search: dict[str, Any],
-        accuracy: float | None,
-        grid: Grid | None,
-        observe: Callable[[Any, Regularization], Any] | None = None,
-    ) -> None:
-        """`search` holds the arguments `mass`, `guess` and `max_iterations`."""
-        problem = replace(problem, initial=None, exact=None)
-        super().__init__(problem, regularization, None, grid)
-        self._search = search
-        self._observe = observe
-        self._guess = None
-        if search["guess"] is not None:
-            self._guess = for_any_grid(replace(problem, initial=search["guess"]), None, grid)
-        self.survey = surveying.survey_of(
-            self._data, accuracy or SURVEY_ACCURACY, with_initial_data=False
-        )
-
-    def first_resolution(self, accuracy: float) -> Resolution:
-        box = self._users_problem.box
-        mean_amplitude = math.sqrt(self._search["mass"] / self._users_problem.grid(2).volume)
-        return Resolution(
-            box=box,
-            N=first_guess.first_intervals(self.survey, box, accuracy),
-            eps=self._first_eps(accuracy, mean_amplitude),
-            tol=rounded_down(accuracy / 100),
-        )
-
-    def with_suitable_scheme(self, resolution: Resolution, accuracy: float) -> Resolution:
-        return resolution
-
-    def compute(self, resolution: Resolution, *, show_progress: bool) -> Level:
-        problem, grid = self._problem_at(resolution)
-        regularization = replace(self._regularization, eps=resolution.eps)
-        search = self._search | {"tol": resolution.tol}
-        if self._guess:
-            search["guess"] = solving.initial_data(self._guess.problem, grid)
-        with surveying.explaining_a_larger_box(self._users_problem, grid):
-            state = solving.ground_state(problem, grid, regularization, **search)
-
-        values = {"mu": state.mu, "energy": state.energy, **observables.of_state(grid, state.u)}
-        u = state.u
-        if self._observe:
-            observed = self._observe(state, regularization)
-            u = observed.u
-            series = {"mass": observed.mass, "energy": observed.energy, **observed.observables}
-            values |= {name: at_outputs[0] for name, at_outputs in series.items()}
-        # A change of the equation moves the state by its size over the gap above μ. The gap is
-        # unknown, and the kinetic energy per unit of mass stands in for it.
-        wavenumber = grid.gradient_norm(state.u) / grid.norm(state.u)
-        gap = problem.kappa * max(wavenumber, math.pi / max(grid.lengths)) ** 2
-        any_grid_problem = replace(self._data.problem, box=resolution.box)
-        state_tails = tails.tails_of(grid, grid.to_spectrum(u), self._open_ends(resolution))
-        steps = state.iterations
-        return Level(
-            resolution=resolution,
-            result=state,
-            snapshots=u[np.newaxis],
-            observables={name: np.array([value]) for name, value in values.items()},
-            tails=tails.Tails(*np.array(state_tails)[:, np.newaxis]),
-            aliasing=indicators.aliasing_errors(
-                any_grid_problem, grid, regularization, [state.u], np.zeros(1)
-            ),
-            is_regularized=self._is_regularized,
-            eps_bound=indicators.eps_rates(problem, grid, regularization, [state.u]) / gap,
-            rounding=LEAST_ROUNDING,
-            time_order=0,
-            grid_order=math.inf,
-            effort=Effort(steps, TRANSFORMS_PER_ITERATION * steps, ARRAYS_OF_A_SEARCH, 0.0),
-            defect=self._defect(state),
-        )
-
-    def expected_effort(self, resolution: Resolution) -> Effort:
-        transforms = TRANSFORMS_PER_ITERATION * GUESSED_STEPS
-        return Effort(GUESSED_STEPS, transforms, ARRAYS_OF_A_SEARCH, longest_step=0.0)
-
-    def _defect(self, state: GroundState) -> str:
-        if "collapse" in state.warnings:
-            return "the state collapses, so there is no ground state. Use less mass or attraction"
-        if "fills_box" in state.warnings and len(self.open_axes) == state.grid.ndim:
-            return "nothing confines the state. Add a trap, or use a periodic box or walls"
-        if not state.converged:
-            return "the search does not converge. Give a better guess, or raise max_iterations"
-        return ""
-
-    def aligned(self, u: ComplexArray, other: ComplexArray) -> ComplexArray:
-        overlap = (u.conj() * other).sum()
-        return u * np.exp(1j * np.angle(overlap))
-
-    def sampling_errors(self, level: Level) -> dict[str, RealArray]:
-        return {"peak": indicators.peak_errors(level.grid, level.snapshots)}
-
-    def needs_second_opinion(self, resolution: Resolution) -> bool:
-        return False
-
-    def second_opinion(self, resolution: Resolution, tol: float) -> Resolution:
-        raise NotImplementedError("a ground state has no time steps")
-
-    def with_more_outputs(self, count: int, resolutions: Sequence[Resolution]) -> Stationary:
-        raise NotImplementedError("a ground state has no output times")
-
-
 def _rounding_error(method: Scheme, steps: int) -> float:
     per_step = ROUNDING_PER_INCREMENT
     if method.conserves_mass or isinstance(method, FunctionScheme):
@@ -432,10 +263,6 @@ def _grid_order(method: Scheme, warnings: dict[str, str]) -> float:
     if method.differences:
         return ORDER_OF_DIFFERENCES
     return math.inf
-
-
-def _has_singular_power(problem: Problem) -> bool:
-    return any(power.alpha < 0 for power in read_powers(problem.nonlinearity))
 
 
 def _forgiving(definitions: Any) -> dict[str, Any]:
