@@ -178,6 +178,18 @@ def test_an_array_stands_for_its_interpolant_and_the_budget_says_so():
     assert "interpolant of the given values, and 0 outside" in str(solution.error)
 
 
+def test_output_times_may_be_an_iterator():
+    error = GAUSSIAN.solve(64, tau=0.1, save_at=iter([0.5]), estimate_error=True).error
+    assert (error.times.tolist(), len(error.total)) == ([0, 0.5, 1], 3)
+
+
+def test_a_breakdown_leaves_the_outputs_so_far(tmp_path):
+    options = {"save_at": [0.001], "output": tmp_path / "run.npz", "estimate_error": True}
+    with pytest.raises(logse.SolverError, match=r"run\.partial\.npz"):
+        GAUSSIAN.solve(256, tau=0.1, scheme="rrk4", **options)
+    assert logse.load(tmp_path / "run.partial.npz").t == 0.001
+
+
 def test_the_smallest_tol_gets_a_finite_estimate():
     solution = GAUSSIAN.replace(t_end=0.01).solve(128, tol=1e-15, estimate_error=True)
     assert 0 < solution.error.time[-1] < 1e-12

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from . import Problem
 
 FIRST_FIXED_STEPS = 32  # for a scheme without adaptive steps
+MOST_EQUAL_STEPS = 10_000  # Output times that need more to be met have no common step.
 # The longest first step is this fraction of the run, so that the tails are seen a few times.
 FIRST_MAX_STEP = 0.35
 # Rounding errors repeat from step to step, and so add up linearly. These sizes were measured on a
@@ -63,10 +64,10 @@ class Evolution(ProblemSubject):
         """`new_scheme` returns a copy of the user's scheme that remembers no earlier run."""
         regularization = Regularization(options.regularization, options.eps, options.k)
         super().__init__(problem, regularization, options.columns, grid)
-        self._options = options
         self._new_scheme = new_scheme
         self._has_run = False
         self.times = np.array(output_times(options.save_at, problem.t_end, problem.t_start))
+        self._options = replace(options, save_at=self.times)  # An iterator would serve only once.
         self.survey = surveying.survey_of(
             self._data, accuracy or SURVEY_ACCURACY, with_initial_data=True
         )
@@ -244,8 +245,10 @@ class Evolution(ProblemSubject):
         if method.needs_equal_steps or isinstance(method, FunctionScheme):
             stops = [*self.times, *(t for t in problem.jumps if self.times[0] < t < self.times[-1])]
             fractions = [Fraction((t - problem.t_start) / problem.duration) for t in stops]
-            common = math.lcm(*(part.limit_denominator(10_000).denominator for part in fractions))
-            if common <= 10_000:
+            common = math.lcm(
+                *(part.limit_denominator(MOST_EQUAL_STEPS).denominator for part in fractions)
+            )
+            if common <= MOST_EQUAL_STEPS:
                 steps = common * math.ceil(steps / common)
         return problem.duration / steps
 

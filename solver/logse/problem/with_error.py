@@ -19,6 +19,7 @@ from ..accuracy.resolution import Resolution
 from ..accuracy.runner import Runner
 from ..advice import total_error
 from ..equation.regularization import DEFAULT_EPS, Regularization
+from ..errors import SolverError
 from ..ground import DEFAULT_TOL, GroundState
 from ..io.on_disk import read_snapshots
 from ..simulation import Options, checked_output
@@ -95,7 +96,13 @@ def solve(
     most_steps = min(request.limits.steps, checks.integer("max_steps", options.max_steps, 1))
     request = request._replace(limits=replace(request.limits, steps=most_steps))
     subject = Evolution(problem, options, request.accuracy, grid, new_scheme)
-    solution = _result(subject, resolution, request, shows_progress=options.progress is True)
+    try:
+        solution = _result(subject, resolution, request, shows_progress=options.progress is True)
+    except SolverError as error:  # The first run broke down. Keep its outputs, as a plain run does.
+        if output and error.partial:
+            error.partial.save(partial_path(output))
+            error.args = (f"{error} The outputs so far are in {partial_path(output)}.",)
+        raise
     if finish:
         solution = finish(solution)
     if output:
