@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import logse
+from logse.observe.tails import tails_of
 from logse.space.transfer import transfer
 
 pytestmark = pytest.mark.filterwarnings("ignore::logse.AccuracyWarning")
@@ -188,6 +189,23 @@ def test_a_breakdown_leaves_the_outputs_so_far(tmp_path):
     with pytest.raises(logse.SolverError, match=r"run\.partial\.npz"):
         GAUSSIAN.solve(256, tau=0.1, scheme="rrk4", **options)
     assert logse.load(tmp_path / "run.partial.npz").t == 0.001
+
+
+def test_the_tails_of_a_state_with_three_faint_packets():
+    grid = logse.Grid((-80, 80), 2048)  # Its largest wavenumber is 40.
+    x = grid.x
+    fast, fastest, far = np.exp(-(x**2) / 2 + 15j * x), np.exp(-(x**2) / 8 - 36j * x), x - 75
+    u = (
+        np.exp(-(x**2) / 2)
+        + 1e-2 * fast
+        + 1e-3 * fastest / np.sqrt(2)
+        + 1e-4 * np.exp(-(far**2) / 2)
+    )
+    # In the time since the last look, a wavenumber of 10 has crossed a quarter of the box.
+    tails = tails_of(grid, grid.to_spectrum(u), {0: (-1, 1)}, travel_per_wavenumber=4)
+    measured = [tails.too_fast[0], tails.spectral[0], tails.spatial[0]]
+    assert measured == pytest.approx([1e-2, 1e-3, 1e-4], rel=0.01)
+    assert tails_of(grid, grid.to_spectrum(u), {0: (-1,)}).spatial[0] < 1e-8
 
 
 def test_the_smallest_tol_gets_a_finite_estimate():
