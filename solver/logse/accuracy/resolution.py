@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-FASTEST_PRIMES = (2, 3, 5, 7)  # Lengths with no other factor have the fastest FFTs.
+from ..space.lengths import FASTEST_PRIMES, has_only_factors
 
 Box = tuple[tuple[float, float], ...]
 
@@ -63,7 +63,7 @@ class Resolution:
 def fast_length(least: float, *, is_odd: bool = False) -> int:
     """Return the smallest even, or odd, length from `least` on whose FFT is fast."""
     length = math.ceil(least - 1e-9)  # A product such as 1.1 · 20 may have been rounded up.
-    while length % 2 != is_odd or not _has_only_fast_factors(length):
+    while length % 2 != is_odd or not has_only_factors(length, FASTEST_PRIMES):
         length += 1
     return length
 
@@ -80,13 +80,6 @@ def _scaled_count(count: int, ratio: float, *, is_odd: bool) -> int:
     if ratio >= 1:
         return fast_length(ratio * count, is_odd=is_odd)
     length = math.floor(ratio * count)
-    while length > 2 and (length % 2 != is_odd or not _has_only_fast_factors(length)):
+    while length > 2 and (length % 2 != is_odd or not has_only_factors(length, FASTEST_PRIMES)):
         length -= 1
     return max(length, 2)
-
-
-def _has_only_fast_factors(length: int) -> bool:
-    for prime in FASTEST_PRIMES:
-        while length % prime == 0:
-            length //= prime
-    return length == 1

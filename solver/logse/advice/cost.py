@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from ..observe import detectors
 from ..space.grid import Grid
+from ..space.lengths import FASTEST_PRIMES, has_only_factors
 from ..stepping.loop import Integration
 from ..stepping.schemes import SCHEMES
 from .record import Advice
@@ -16,9 +17,7 @@ MANY_OUTPUTS = 20
 EXCESS_STEPS_FACTOR = 4
 # Empirical: on a grid with fewer points, a slow FFT is not worth a warning.
 LARGE_GRID = 4000
-# Lengths with only these prime factors have the fastest FFTs, which are our own.
-FASTEST_PRIMES = (2, 3, 5, 7)
-# FFTW is still fast with these.
+# FFTW is still fast for lengths with only these prime factors.
 FAST_PRIMES = (*FASTEST_PRIMES, 11, 13)
 # A relative drift of the energy below this is rounding error, so no scheme could do better.
 ROUNDING_DRIFT = 1e-14
@@ -53,7 +52,7 @@ def _check_grid_size(grid: Grid) -> Iterator[Advice]:
     """Warn if a large grid has a length for which FFTs are slow."""
     if grid.size < LARGE_GRID:
         return
-    if all(_has_only_factors(n, FAST_PRIMES) for n in grid.intervals):
+    if all(has_only_factors(n, FAST_PRIMES) for n in grid.intervals):
         return
     faster = [_next_fast_length(n) for n in grid.intervals]
     message = (
@@ -75,17 +74,9 @@ def _check_scheme(run: Integration, symptoms: Symptoms) -> Iterator[Advice]:
         yield Advice("scheme", message)
 
 
-def _has_only_factors(n: int, primes: tuple[int, ...]) -> bool:
-    """Return whether n is a product of powers of these primes."""
-    for prime in primes:
-        while n % prime == 0:
-            n //= prime
-    return n == 1
-
-
 def _next_fast_length(n: int) -> int:
     """Return the smallest length from n on whose FFT is among the fastest."""
-    while not _has_only_factors(n, FASTEST_PRIMES):
+    while not has_only_factors(n, FASTEST_PRIMES):
         n += 1
     return n
 
