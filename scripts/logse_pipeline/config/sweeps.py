@@ -248,10 +248,11 @@ def _check_accuracy(section: Any, prefix: str) -> None:
             "study measures the error of your own settings. To measure it against a solution of "
             f"that accuracy, write reference: {{accuracy: {min(section.accuracy):g}}}"
         )
-    given = [key for key in CHOSEN_BY_ACCURACY if getattr(section, key)]
-    if given:
+    conflicting_keys = [key for key in CHOSEN_BY_ACCURACY if getattr(section, key)]
+    if conflicting_keys:
+        names = " and ".join(conflicting_keys)
         raise ConfigError(
-            f"{prefix}accuracy chooses {' and '.join(given)} itself. Remove that, or replace "
+            f"{prefix}accuracy chooses {names} itself. Remove that, or replace "
             "accuracy by estimate_error: true to learn the error of your own settings"
         )
 

@@ -25,7 +25,7 @@ from .shares import at_least, coarse_share, least_share, total_of, unknown_share
 
 TOL_FACTOR = 32  # This halves the steps of a scheme of order 5.
 # The ratios by which the grid and the box are refined. The first that the limits allow is used.
-GRID_RATIOS = (2, 1.5, 1.2)
+GRID_RATIOS = (1.5, 1.2)  # These follow the ratio 2, which is tried first.
 BOX_RATIOS = {1: (1.5, 1.2), 2: (1.3, 1.15), 3: (1.25, 1.1)}  # by the number of open axes
 # A grid is not doubled along each axis if that gives more points, because it would take too long.
 MOST_DOUBLED_POINTS = 2**20
@@ -168,7 +168,7 @@ class _Estimate:
         """Return finer grids, the best first. Each misses nothing that the survey found."""
         doubled = replace(resolution, N=tuple(2 * count for count in resolution.N))
         axes = range(len(resolution.N))
-        candidates = [resolution.with_grid_scaled(ratio, axes) for ratio in GRID_RATIOS[1:]]
+        candidates = [resolution.with_grid_scaled(ratio, axes) for ratio in GRID_RATIOS]
         if doubled.points <= MOST_DOUBLED_POINTS:
             candidates.insert(0, doubled)
         for axis in axes:

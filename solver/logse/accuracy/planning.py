@@ -187,7 +187,8 @@ def _goal(evidence: Evidence, source: str) -> float:
 def _with_shorter_steps(evidence: Evidence, excess: float) -> Resolution:
     level = evidence.level
     resolution = level.resolution
-    if steps.is_at_rounding(level, evidence.largest_errors()["time"]) and "time" in evidence.latest:
+    is_at_rounding = evidence.largest_errors()["time"] <= level.rounding
+    if is_at_rounding and "time" in evidence.latest:
         raise OutOfReach(
             "the rounding errors of the steps add up to more than that, and shorter steps would "
             "only add to them. Ask for less"

@@ -15,7 +15,7 @@ from .runner import Runner
 SECOND_OPINION_SHARE = 0.05
 # within these bounds.
 SECOND_OPINION_TOLS = (1e-13, 1e-4)
-UNSTABLE_WARNINGS = {"unstable", "potential"}
+UNSTABLE_WARNINGS = ("unstable", "potential")
 
 
 def with_smaller_tol(level: Level, factor: float, shortening: float) -> Resolution:
@@ -42,17 +42,13 @@ def with_smaller_tau(level: Level, factor: int) -> Resolution:
     return replace(level.resolution, tau=tau / factor)
 
 
-def is_at_rounding(level: Level, error: float) -> bool:
-    """Return whether this error of the steps is no more than that of rounding."""
-    return error <= level.rounding
-
-
 def stable_level(runner: Runner, resolution: Resolution, purpose: str) -> Level:
     """Compute a level, and raise SolverError if its fixed steps turn out to be unstable."""
     level = runner.compute(resolution, purpose)
-    for key in UNSTABLE_WARNINGS.intersection(level.result.warnings):
-        if resolution.tau:
-            raise SolverError(level.result.warnings[key])
+    warnings = level.result.warnings
+    messages = [warnings[key] for key in UNSTABLE_WARNINGS if key in warnings]
+    if resolution.tau and messages:
+        raise SolverError(messages[0])
     return level
 
 
